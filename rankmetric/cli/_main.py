@@ -1,0 +1,76 @@
+"""Dispatch to the subcommands and turn bad input into one line on stderr.
+
+Subcommand NAME lives in ``_NAME.py``, which defines ``EXAMPLES``, ``configure(parser)`` and
+``run(args)``. Only the chosen one is imported, to keep start-up short.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Collection, Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from rankmetric._arguments import unknown_name
+
+COMMANDS = {
+    "bounds": "every bound for one cell, the best marked",
+    "table": "a table of the best bounds",
+    "formula": "a bound or a count as a formula",
+    "radius": "size, covering radius and a deepest hole of a code",
+    "code": "write the smallest code that the project can write down",
+    "search": "search for a covering code, or prove that none exists",
+    "verify": "check the shipped records again",
+    "plot": "draw rates, convergence or gaps",
+}
+BAD_INPUT = 2
+INTERRUPTED = 130
+BROKEN_PIPE = 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {message}\n")
+
+
+def build_parser(commands: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
+    """Return the parser, with the options of ``commands`` filled in."""
+    parser = _Parser(
+        prog="rankmetric",
+        description="Packing and covering in the rank metric.",
+        epilog="Start with 'rankmetric table'. 'rankmetric COMMAND --help' shows examples.",
+    )
+    subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(
+            name, help=summary, description=summary, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
+        if name in commands:
+            module = import_module(f"rankmetric.cli._{name}")
+            subparser.epilog = "examples:\n" + "\n".join(f"  {line}" for line in module.EXAMPLES)
+            module.configure(subparser)
+            subparser.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = build_parser(words[:1])
+    if words and not words[0].startswith("-") and words[0] not in COMMANDS:
+        parser.error(unknown_name("command", words[0], COMMANDS))
+    args = parser.parse_args(words)
+    try:
+        status = args.run(args)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Python flushes stdout once more at exit, and would report the closed pipe there.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    except (ValueError, OSError, ImportError) as error:
+        print(f"rankmetric {args.command}: {' '.join(str(error).split())}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print(f"rankmetric {args.command}: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    return status
