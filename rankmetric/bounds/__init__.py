@@ -1,0 +1,28 @@
+"""The catalog of bounds. Each is an attribute of this package and an entry of ``catalog``.
+
+>>> import rankmetric as rm
+>>> rm.bounds.excess is rm.bounds.catalog["excess"]
+True
+"""
+
+from importlib import import_module
+
+from rankmetric._arguments import unknown_name
+from rankmetric.bounds._bound import Bound, Optimum
+from rankmetric.bounds._catalog import catalog
+
+# Importing a module registers its bounds. Among equal bounds, a table credits the first.
+for _module in ("_lower", "_upper", "_linear", "_packing"):
+    import_module(f"{__name__}.{_module}")
+
+__all__ = ["Bound", "Optimum", "catalog"]
+
+
+def __getattr__(name: str) -> Bound:
+    if name not in catalog:
+        raise AttributeError(unknown_name("bound", name, catalog))
+    return catalog[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *catalog]

@@ -1,0 +1,223 @@
+"""Spheres, balls and their intersections, as SymPy functions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sympy import Expr, Pow, S, Sum
+
+from rankmetric.geometry import _kernels
+from rankmetric.symbolic._analogues import independent_tuples, qbinomial
+from rankmetric.symbolic._function import SpecialFunction, fresh_index
+from rankmetric.symbolic._numbers import check_index, check_space
+
+Notation = tuple[str, str, Sequence[Expr], Sequence[Expr]]
+
+
+class SpaceFunction(SpecialFunction):
+    """An integer function of a space (q, m, n) and of radii or distances in it."""
+
+    is_integer = True
+
+    @classmethod
+    def _check(cls, q: Expr, m: Expr, n: Expr, *radii: Expr) -> None:
+        check_space(q, m, n)
+        for name, radius in zip(cls.parameters[3:], radii, strict=True):
+            check_index(radius, name, 0)
+
+    @property
+    def _space(self) -> tuple[Expr, Expr]:
+        """The space as the paper writes it: (q^m, n)."""
+        q, m, n = self.args[:3]
+        return Pow(q, m, evaluate=False), n
+
+
+class _AtDistance(SpaceFunction):
+    """A function whose last argument is a distance that occurs in the space."""
+
+    @classmethod
+    def _check(cls, q: Expr, m: Expr, n: Expr, *radii: Expr) -> None:
+        super()._check(q, m, n, *radii)
+        distance = radii[-1]
+        if distance.is_Integer and any(side.is_Integer and distance > side for side in (m, n)):
+            raise ValueError(f"{cls.parameters[-1]} = {distance} is past min(m, n), the largest distance")
+
+
+def _exceeds_a_side(radius: Expr, m: Expr, n: Expr) -> bool:
+    return bool((radius - m).is_positive or (radius - n).is_positive)
+
+
+class sphere_size(SpaceFunction):
+    r"""The number of vectors of rank u in :math:`\mathrm{GF}(q^m)^n`; 0 past min(m, n).
+
+    .. math:: N_u(q^m, n) = \genfrac{[}{]}{0pt}{}{n}{u}_q \, \alpha_q(m, u)
+
+    Examples
+    --------
+    >>> from rankmetric import sphere_size, q
+    >>> sphere_size(2, 4, 4, 1), sphere_size(2, 4, 4, 5), sphere_size(q, 4, 4, 1)
+    (225, 0, sphere_size(q, 4, 4, 1))
+    """
+
+    parameters = ("q", "m", "n", "u")
+    is_nonnegative = True
+
+    @classmethod
+    def _kernel(cls, *args: Any) -> Any:
+        return _kernels.sphere_size(*map(int, args))
+
+    @classmethod
+    def _certain(cls, q: Expr, m: Expr, n: Expr, u: Expr) -> Expr | None:
+        if u is S.Zero:
+            return S.One
+        return S.Zero if _exceeds_a_side(u, m, n) else None
+
+    def _definition(self) -> Expr:
+        q, m, n, u = self.args
+        return qbinomial(n, u, q) * independent_tuples(q, m, u)
+
+    def _notation(self) -> Notation:
+        return "N", "N", self.args[3:], self._space
+
+
+class ball_volume(SpaceFunction):
+    r"""The number of vectors within rank distance rho of a centre; the whole space past min(m, n).
+
+    .. math:: V_\rho(q^m, n) = \sum_{u=0}^{\rho} N_u(q^m, n)
+
+    Examples
+    --------
+    >>> from rankmetric import ball_volume, q, m, n
+    >>> ball_volume(2, 4, 4, 1), ball_volume(q, m, n, n)
+    (226, q**(m*n))
+    """
+
+    parameters = ("q", "m", "n", "rho")
+    is_positive = True
+
+    @classmethod
+    def _kernel(cls, *args: Any) -> Any:
+        return _kernels.ball_volume(*map(int, args))
+
+    @classmethod
+    def _certain(cls, q: Expr, m: Expr, n: Expr, rho: Expr) -> Expr | None:
+        if rho is S.Zero:
+            return S.One
+        return q ** (m * n) if _exceeds_a_side(rho + 1, m, n) else None
+
+    def _definition(self) -> Expr:
+        q, m, n, rho = self.args
+        u = fresh_index("u", *self.args)
+        return Sum(sphere_size(q, m, n, u), (u, 0, rho))
+
+    def _notation(self) -> Notation:
+        return "V", "V", self.args[3:], self._space
+
+
+class qkrawtchouk(_AtDistance):
+    r"""The q-Krawtchouk number :math:`K_j(i)`, the i-th eigenvalue of the distance-j graph.
+
+    .. math::
+
+        K_j(i) = \sum_{l=0}^{j} (-1)^{j-l} q^{lm + \binom{j-l}{2}}
+        \genfrac{[}{]}{0pt}{}{n-l}{j-l}_q \genfrac{[}{]}{0pt}{}{n-i}{l}_q
+
+    Examples
+    --------
+    >>> from rankmetric.geometry import qkrawtchouk
+    >>> [qkrawtchouk(2, 2, 2, 1, i) for i in range(3)]
+    [9, 1, -3]
+    """
+
+    parameters = ("q", "m", "n", "j", "i")
+
+    @classmethod
+    def _kernel(cls, *args: Any) -> Any:
+        q, m, n, j, i = map(int, args)
+        return _kernels.sphere_eigenvalues(q, m, n, j)[i]
+
+    @classmethod
+    def _certain(cls, q: Expr, m: Expr, n: Expr, j: Expr, i: Expr) -> Expr | None:
+        return sphere_size(q, m, n, j) if i is S.Zero or j is S.Zero else None
+
+    def _definition(self) -> Expr:
+        q, m, n, j, i = self.args
+        l = fresh_index("l", *self.args)
+        weight = (-1) ** (j - l) * q ** (l * m + (j - l) * (j - l - 1) / 2)
+        return Sum(weight * qbinomial(n - l, j - l, q) * qbinomial(n - i, l, q), (l, 0, j))
+
+    def _notation(self) -> Notation:
+        return "K", "K", self.args[3:4], (self.args[4], *self._space)
+
+
+class intersection_number(_AtDistance):
+    r"""The number of vectors at distance i from one centre and j from another, d away from it.
+
+    .. math:: p_{ij}^d = \frac{1}{q^{mn} N_d} \sum_{t=0}^{n} N_t K_i(t) K_j(t) K_d(t)
+
+    Examples
+    --------
+    >>> from rankmetric import intersection_number
+    >>> intersection_number(2, 4, 4, 1, 1, 2)
+    6
+    """
+
+    parameters = ("q", "m", "n", "i", "j", "d")
+    is_nonnegative = True
+
+    @classmethod
+    def _kernel(cls, *args: Any) -> Any:
+        return _kernels.intersection(*map(int, args), False)
+
+    @classmethod
+    def _certain(cls, q: Expr, m: Expr, n: Expr, i: Expr, j: Expr, d: Expr) -> Expr | None:
+        return S.Zero if any(excess.is_positive for excess in (d - i - j, i - j - d, j - i - d)) else None
+
+    def _definition(self) -> Expr:
+        q, m, n, i, j, d = self.args
+        t = fresh_index("t", *self.args)
+        first, second, third = (qkrawtchouk(q, m, n, k, t) for k in (i, j, d))
+        last = m if (n - m).is_positive else n
+        total = Sum(sphere_size(q, m, n, t) * first * second * third, (t, 0, last))
+        return total / (q ** (m * n) * sphere_size(q, m, n, d))
+
+    def _notation(self) -> Notation:
+        return "p", "p", self.args[3:], self._space
+
+    def _latex_body(self, printer: Any) -> str:
+        i, j, d, field, n = map(printer._print, (*self.args[3:], *self._space))
+        return f"p_{{{i}, {j}}}^{{{d}}}({field}, {n})"
+
+
+class ball_intersection(_AtDistance):
+    r"""The number of vectors in two balls of radii r1 and r2 whose centres are d apart.
+
+    .. math:: I(q^m, n, r_1, r_2, d) = \sum_{i=0}^{r_1} \sum_{j=0}^{r_2} p_{ij}^d
+
+    With equal radii it prints as the paper's :math:`I(q^m, n, \rho, d)`.
+
+    Examples
+    --------
+    >>> from rankmetric import ball_intersection
+    >>> ball_intersection(2, 4, 3, 2, 2, 3)
+    560
+    """
+
+    parameters = ("q", "m", "n", "r1", "r2", "d")
+    is_nonnegative = True
+
+    @classmethod
+    def _kernel(cls, *args: Any) -> Any:
+        return _kernels.intersection(*map(int, args), True)
+
+    @classmethod
+    def _certain(cls, q: Expr, m: Expr, n: Expr, r1: Expr, r2: Expr, d: Expr) -> Expr | None:
+        return S.Zero if (d - r1 - r2).is_positive else None
+
+    def _definition(self) -> Expr:
+        q, m, n, r1, r2, d = self.args
+        i, j = fresh_index("i", *self.args), fresh_index("j", *self.args)
+        return Sum(intersection_number(q, m, n, i, j, d), (j, 0, r2), (i, 0, r1))
+
+    def _notation(self) -> Notation:
+        r1, r2, d = self.args[3:]
+        return "I", "I", (), (*self._space, *dict.fromkeys((r1, r2)), d)

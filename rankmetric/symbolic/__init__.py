@@ -1,0 +1,5 @@
+"""Symbols, q-functions, exact evaluation, simplification and asymptotics."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
