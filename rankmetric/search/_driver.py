@@ -1,0 +1,242 @@
+"""The public search call: budget, progress, interruption and resumption."""
+
+import math
+import os
+import sys
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import nullcontext
+from dataclasses import dataclass
+from numbers import Real
+from time import monotonic
+from typing import Any
+
+from rankmetric import codes
+from rankmetric._arguments import as_integer
+from rankmetric.codes import Code, RankSpace
+from rankmetric.codes._grassmannian import ball_size
+from rankmetric.codes._running import _cores
+
+from ._checkpoint import Checkpoint
+from ._job import Found, Job, check_method, checked, compile_kernels
+from ._schedule import Schedule, local_executor
+
+DEFAULT_SECONDS = 10
+SAVE_SECONDS = 1
+REPORT_SECONDS = 10
+
+
+@dataclass(frozen=True, repr=False)
+class SearchResult:
+    """What :func:`find_covering_code` found.
+
+    Attributes
+    ----------
+    code : Code or None
+        The smallest code found, which has passed the exhaustive check.
+    record : dict or None
+        Its size and radius, the method, seed and options that find it again, and the cost of the check.
+    stopped : {"time", "trials", "size", "optimal", "interrupted"}
+        Why the search ended. "size" means that the size asked for was reached, and "optimal" that the
+        sphere covering bound allows no smaller code of the kind.
+    next_trial : int
+        Every trial before this one has been run.
+
+    Examples
+    --------
+    >>> import rankmetric as rm
+    >>> result = rm.search.find_covering_code(2, 3, 3, 1, size=16, workers=1)
+    >>> result.code.size, result.stopped
+    (16, 'size')
+    """
+
+    code: Code | None
+    record: dict[str, Any] | None
+    stopped: str
+    next_trial: int
+
+    def __repr__(self) -> str:
+        if self.code is None or self.record is None:
+            return f"No code found in {self.next_trial} trials"
+        return f"{self.code!r}, with covering radius at most {self.record['rho']}"
+
+
+def find_covering_code(
+    q: int,
+    m: int,
+    n: int,
+    rho: int,
+    *,
+    method: str = "auto",
+    linear: bool = False,
+    size: int | None = None,
+    time: float | None = None,
+    seed: int = 0,
+    trials: int | None = None,
+    first_trial: int | None = None,
+    output: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> SearchResult:
+    r"""Search for a small code in :math:`\mathrm{GF}(q^m)^n` with covering radius at most :math:`\rho`.
+
+    The search is a sequence of numbered trials, each of which tries to beat the best code so far. A seed
+    fixes the sequence, whatever the workers. Ctrl-C ends the search and returns the best code.
+
+    Parameters
+    ----------
+    q, m, n, rho : int
+    method : {"auto", "greedy", "local", "linear", "additive", "cosets", "orbits"}
+        "auto" mixes the methods that suit the size of the space.
+    linear : bool
+        Keep to codes that are linear over :math:`\mathrm{GF}(q^m)`.
+    size : int, optional
+        Look only for codes with at most this many words, and stop at the first.
+    time : float, optional
+        Seconds, compilation apart. The default is 10, or no limit if ``trials`` is given.
+    seed : int
+    trials, first_trial : int, optional
+        How many trials to run, and the number of the first.
+    output : str or path, optional
+        A JSON file that gets each better code. If it exists, the search goes on from the code in it,
+        and from the trial noted in the same name plus ``.state``.
+    workers : int, optional
+        The number of trials to run at once; by default one for each core.
+    executor : concurrent.futures.Executor, optional
+        Where to run them, such as ``client.get_executor(pure=False)`` of Dask. It is left open.
+    progress : bool
+        Report on stderr.
+
+    Returns
+    -------
+    SearchResult
+
+    Raises
+    ------
+    LimitError
+        If the space is too large for the method.
+
+    Examples
+    --------
+    >>> import rankmetric as rm
+    >>> rm.search.find_covering_code(2, 5, 5, 3, linear=True, workers=1)
+    Linear [5, 1] code over GF(2^5), with covering radius at most 3
+    """
+    space = RankSpace(q, m, n)
+    rho, seed = as_integer(rho, "rho", 0), as_integer(seed, "seed", 0)
+    job = Job(space.q, space.m, space.n, rho, check_method(method, linear), seed)
+    size = None if size is None else as_integer(size, "size", 1)
+    count = math.inf if trials is None else as_integer(trials, "trials", 1)
+    seconds = _as_seconds(time, DEFAULT_SECONDS if trials is None else math.inf)
+    workers = _cores() if workers is None else as_integer(workers, "workers", 1)
+    checkpoint = None if output is None else Checkpoint(output, job, size)
+    if first_trial is None:
+        first_trial = checkpoint.next_trial() if checkpoint else 0
+    run = _Run(job, size, checkpoint, progress, as_integer(first_trial, "first_trial", 0))
+
+    if not 0 < rho < min(space.m, space.n):
+        run.keep(checked(codes.zero_code(space) if rho else codes.whole_space(space), rho, "trivial"))
+    if not run.goal_met():
+        job.methods()
+        run.save_state()
+        try:
+            run.say("loading the kernels, which are compiled on first use")
+            compile_kernels(job.method, space.q % 2 == 1)
+            with nullcontext(executor) if executor else local_executor(workers) as pool:
+                run.search(pool, workers, run.next_trial + count, seconds)
+        except KeyboardInterrupt:
+            run.stopped = "interrupted"
+        except BrokenExecutor as error:
+            raise OSError("a worker process died, perhaps for lack of memory") from error
+    best = run.best
+    return SearchResult(
+        best.code if best else None,
+        best.record if best else None,
+        run.goal_met() or run.stopped,
+        run.next_trial,
+    )
+
+
+def _as_seconds(time: Any, default: float) -> float:
+    if time is None:
+        return default
+    if isinstance(time, bool) or not isinstance(time, Real) or not float(time) > 0:
+        raise ValueError(f"time must be a positive number of seconds, not {time!r}")
+    return float(time)
+
+
+class _Run:
+    """The best code of a search, and everything that happens when it changes."""
+
+    def __init__(
+        self, job: Job, size: int | None, checkpoint: Checkpoint | None, progress: bool, next_trial: int
+    ) -> None:
+        self.job, self.size, self.checkpoint, self.progress = job, size, checkpoint, progress
+        self.next_trial, self.stopped = next_trial, "trials"
+        q, m, n, rho = job.q, job.m, job.n, job.rho
+        self.least = -(-(q ** (m * n)) // ball_size(q, m, n, rho))
+        if size is not None and size < self.least:
+            raise ValueError(f"no code of size {size} covers: the sphere covering bound is {self.least}")
+        self.best = checkpoint.best() if checkpoint else None
+        if self.best:
+            self.say(f"resuming at trial {next_trial} from {self.best.code.size} words")
+
+    def say(self, message: str) -> None:
+        if self.progress:
+            print(message, file=sys.stderr, flush=True)
+
+    def goal_met(self) -> str | None:
+        """Return the reason why there is no more to look for, if there is one."""
+        if self.best is None:
+            return None
+        job, size = self.job, self.best.code.size
+        if self.size is not None and size <= self.size:
+            return "size"
+        smaller = {"linear": size // job.q**job.m, "additive": size // job.q}.get(job.method, size - 1)
+        return "optimal" if smaller < self.least else None
+
+    def below(self) -> int:
+        """Return the size to beat. At first any code as small as the redundancy bound will do."""
+        job = self.job
+        if self.size is not None:
+            return self.size + 1
+        return self.best.code.size if self.best else job.q ** (job.m * (job.n - job.rho)) + 1
+
+    def keep(self, found: Found | None) -> None:
+        if found and (self.best is None or found.code.size < self.best.code.size):
+            self.best = found
+            if self.checkpoint:
+                self.checkpoint.save_code(found)
+
+    def save_state(self) -> None:
+        if self.checkpoint:
+            self.checkpoint.save_state(self.next_trial)
+
+    def search(self, executor: Executor, workers: int, stop: float, seconds: float) -> None:
+        schedule = Schedule(self.job, executor, workers, self.next_trial, stop, self.below())
+        started = saved = reported = monotonic()
+        try:
+            while schedule.next_trial < stop and not self.goal_met():
+                if monotonic() - started >= seconds:
+                    self.stopped = "time"
+                    break
+                found = schedule.advance()
+                self.keep(found)
+                self.next_trial, now = schedule.next_trial, monotonic()
+                if found or now - saved >= SAVE_SECONDS:
+                    self.save_state()
+                    saved = now
+                if found or now - reported >= REPORT_SECONDS:
+                    best = (
+                        f"{self.best.code.size} words by {self.best.record['method']}"
+                        if self.best
+                        else "no code"
+                    )
+                    self.say(f"{now - started:.1f} s, {self.next_trial} trials: {best}")
+                    reported = now
+        finally:
+            # A code from a later trial is kept too, and running that trial again does no harm.
+            for found in schedule.finished_early():
+                self.keep(found)
+            schedule.cancel()
+            self.save_state()

@@ -1,0 +1,111 @@
+"""Run numbered trials on an executor, so that the outcome does not depend on the workers or their speed."""
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from ._job import Found, Job
+
+BATCH_SECONDS = 0.2
+MAX_BATCH = 1000
+POLL_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The outcome of consecutive trials, which end at the first that succeeds."""
+
+    first: int
+    stop: int
+    seconds: float
+    found: Found | None
+
+
+def run_batch(job: Job, first: int, stop: int, below: int) -> Batch:
+    """Run trials ``first`` to ``stop`` - 1. This is what a worker does."""
+    started, found, number = time.perf_counter(), None, first
+    while number < stop and not found:
+        found = job.attempt(number, below)
+        number += 1
+    return Batch(first, number, time.perf_counter() - started, found)
+
+
+class Schedule:
+    """Keeps the workers busy with later trials, and accepts results only in order.
+
+    A success lowers the size to beat, so the trials after it are dropped and run again.
+    """
+
+    def __init__(
+        self, job: Job, executor: Executor, workers: int, first: int, stop: float, below: int
+    ) -> None:
+        self.job, self.executor, self.workers, self.stop, self.below = job, executor, workers, stop, below
+        self.next_trial = self._unsent = first
+        self._queue: deque[Future[Batch]] = deque()
+        self._trials, self._seconds = 1, BATCH_SECONDS
+
+    def advance(self) -> Found | None:
+        """Wait a moment for results, and return a better code if one came."""
+        running = [future for future in self._queue if not future.done()]
+        while len(running) < 2 * self.workers and self._unsent < self.stop:
+            length = min(MAX_BATCH, 1 + int(BATCH_SECONDS * self._trials / self._seconds / 2))
+            first, self._unsent = self._unsent, int(min(self.stop, self._unsent + length))
+            running.append(self.executor.submit(run_batch, self.job, first, self._unsent, self.below))
+            self._queue.append(running[-1])
+        if self._queue and not self._queue[0].done():
+            wait(running, POLL_SECONDS, FIRST_COMPLETED)
+        while self._queue and self._queue[0].done():
+            batch = self._queue[0].result()
+            self._trials += batch.stop - batch.first
+            self._seconds += batch.seconds
+            self.next_trial = batch.stop
+            if batch.found:
+                self.below, self._unsent = batch.found.code.size, batch.stop
+                self.cancel()
+                return batch.found
+            self._queue.popleft()
+        return None
+
+    def finished_early(self) -> list[Found]:
+        """Return the codes that are in hand but still wait for an earlier trial."""
+        done = [f for f in self._queue if f.done() and not f.cancelled() and not f.exception()]
+        return [found for future in done if (found := future.result().found)]
+
+    def cancel(self) -> None:
+        """Drop every batch that is not yet accepted."""
+        while self._queue:
+            self._queue.pop().cancel()
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def local_executor(workers: int) -> Iterator[Executor]:
+    """Give one thread, or a pool of processes that needs no ``__main__`` guard in the caller's script."""
+    if workers == 1:
+        with ThreadPoolExecutor(1) as thread:
+            yield thread
+        return
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),))
+    try:
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)

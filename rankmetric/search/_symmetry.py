@@ -1,0 +1,159 @@
+"""Random groups of isometries X -> A X B, built from Singer cycles and Frobenius maps."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from random import Random
+
+import numpy as np
+from flint import nmod_mat
+
+from ._fields import primitive_powers
+from ._frame import Frame, digits_of, product_map, transposition
+from ._packed import Words, apply_all, orbit_labels, polynomial_kernel
+
+# A side is split into fields no larger than this, so that their elements can be listed.
+MAX_BLOCK_ORDER = 2**16
+
+
+@dataclass(frozen=True)
+class Group:
+    """Generators, as rows of ``maps`` on the block and of ``view_moves`` on the list of ``views``."""
+
+    frame: Frame
+    maps: Words
+    views: Words
+    view_moves: Words
+
+    @cached_property
+    def distinct_views(self) -> Words:
+        """One view from each orbit; an invariant code covers the others if it covers these."""
+        labels = orbit_labels(self.view_moves)
+        return self.views[labels == np.arange(len(labels))]
+
+    @cached_property
+    def seed_spaces(self) -> Words:
+        """Rows (dimension, basis...) of spaces whose vectors span small invariant subspaces."""
+        p, digits = self.frame.p, self.frame.digits
+        spaces = [p ** np.arange(digits)]
+        for operator in self.maps:
+            factors = _factors_of_minimal_polynomial(operator, p)
+            refined = []
+            for space in spaces:
+                parts = [polynomial_kernel(factor, operator, space, p) for factor in factors]
+                refined += [part for part in parts if len(part)] or [space]
+            spaces = refined
+        table = np.zeros((len(spaces), digits + 1), np.int64)
+        for row, space in zip(table, spaces, strict=True):
+            row[0], row[1 : len(space) + 1] = len(space), space
+        return table
+
+
+def _factors_of_minimal_polynomial(operator: Words, p: int) -> list[Words]:
+    """Return the prime powers that divide it, each as its coefficients."""
+    polynomial = nmod_mat(digits_of(operator, p, len(operator)).tolist(), p).minpoly()
+    powers = [factor**k for factor, times in polynomial.factor()[1] for k in range(1, times + 1)]
+    return [np.array(row) for row in sorted([int(c) for c in power.coeffs()] for power in powers)]
+
+
+def _semilinear(q: int, blocks: list[int], exponents: list[int], twist: int) -> Words:
+    """Return the matrix that acts as x -> g^exponent x^(q^twist) on each block GF(q^d) = GF(q)(g)."""
+    matrix = np.zeros((sum(blocks), sum(blocks)), np.int64)
+    start = 0
+    for size, exponent in zip(blocks, exponents, strict=True):
+        if size == 1 and not exponent:
+            matrix[start, start] = 1
+        else:
+            powers = primitive_powers(q, size)
+            images = powers[(exponent + np.arange(size) * q ** (twist % size)) % len(powers)]
+            matrix[start : start + size, start : start + size] = digits_of(images, q, size)
+        start += size
+    return matrix
+
+
+def _random_blocks(q: int, length: int, favourite: int, rng: Random) -> list[int]:
+    """Split ``length``, mostly into divisors of ``favourite`` so that both sides share eigenvalues."""
+    blocks: list[int] = []
+    while left := length - sum(blocks):
+        sizes = [size for size in range(1, left + 1) if q**size <= MAX_BLOCK_ORDER or size == 1]
+        weights = [size**2 if favourite % size == 0 else 0.15 for size in sizes]
+        blocks += rng.choices(sizes, weights)
+    return blocks
+
+
+def _random_exponents(q: int, blocks: list[int], order: int, rng: Random) -> list[int]:
+    """Return an element of each block whose order divides ``order``; equal blocks often agree."""
+    exponents, shared = [], {}
+    agree = rng.random() < 0.4
+    for size in blocks:
+        units = q**size - 1
+        step = units // int(np.gcd(units, order))
+        exponent = step * (rng.randrange(units) if rng.random() < 0.9 else 0) % units
+        exponents.append(shared.setdefault(size, exponent) if agree else exponent)
+    return exponents
+
+
+def _random_order(q: int, blocks: list[int], rng: Random) -> int:
+    order = int(np.lcm.reduce([q**size - 1 for size in blocks]))
+    if rng.random() < 0.5:
+        return order
+    units = q ** rng.choice(blocks) - 1
+    return rng.choice([d for d in range(2, units + 1) if units % d == 0] or [order])
+
+
+def _assemble(frame: Frame, pairs: list[tuple[Words, Words]], transposed: bool = False) -> Group:
+    q = frame.q
+    maps = [product_map(q, left, right) for left, right in pairs]
+    moves = [frame.permute_views(right) for _, right in pairs]
+    if transposed:
+        maps[-1] = apply_all(transposition(q, frame.rows, frame.rows), maps[-1], frame.p)
+    return Group(
+        frame,
+        np.array(maps, np.int64).reshape(len(pairs), frame.digits),
+        frame.views,
+        np.array(moves, np.int64).reshape(len(pairs), frame.view_count),
+    )
+
+
+def _scalars(frame: Frame, over_extension: bool) -> list[tuple[Words, Words]]:
+    """Return generators that make an invariant subspace over GF(p) linear over GF(q^m) or GF(q)."""
+    left = np.eye(frame.rows, dtype=np.int64)
+    if over_extension:
+        return [(left, _semilinear(frame.q, [frame.columns], [1], 0))]
+    if frame.degree == 1:
+        return []
+    return [(left, _semilinear(frame.q, [1] * frame.columns, [1] * frame.columns, 0))]
+
+
+def scalar_group(frame: Frame, over_extension: bool = False) -> Group:
+    """Return the group that asks for linearity and nothing else."""
+    return _assemble(frame, _scalars(frame, over_extension))
+
+
+def trivial_group(frame: Frame) -> Group:
+    """Return the group with no generators."""
+    return _assemble(frame, [])
+
+
+def random_group(frame: Frame, rng: Random, over_extension: bool = False) -> Group:
+    """Return a random subgroup of the normaliser of a torus, together with the scalars."""
+    q = frame.q
+    favourite = rng.choice([frame.rows, frame.columns, rng.randint(2, max(2, frame.rows, frame.columns))])
+    left = _random_blocks(q, frame.rows, favourite, rng)
+    right = [frame.columns] if over_extension else _random_blocks(q, frame.columns, favourite, rng)
+    transposed = (
+        frame.rows == frame.columns and not (frame.zero_rows or over_extension) and rng.random() < 0.25
+    )
+    if transposed:
+        right = left
+    pairs = _scalars(frame, over_extension)
+    tori = rng.choices([0, 1, 2], [1, 8, 2])[0]
+    for _ in range(tori):
+        order = _random_order(q, left + right, rng)
+        a, b = (_semilinear(q, side, _random_exponents(q, side, order, rng), 0) for side in (left, right))
+        pairs.append((a, a if transposed and rng.random() < 0.7 else b))
+    if not tori or transposed or rng.random() < 0.45:
+        twist = rng.choice([1, 1, 2, 3, max(1, favourite // 2), 0 if transposed else 1])
+        order = _random_order(q, left + right, rng) if rng.random() < 0.25 else 1
+        a, b = (_semilinear(q, side, _random_exponents(q, side, order, rng), twist) for side in (left, right))
+        pairs.append((a, b))
+    return _assemble(frame, pairs, transposed)
