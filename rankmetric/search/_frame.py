@@ -102,6 +102,11 @@ class Frame:
         return split_prime_power(self.q)[1]
 
     @property
+    def slowdown(self) -> int:
+        """Roughly how much more a sum of words costs than an exclusive or."""
+        return 1 if self.p == 2 else 4
+
+    @property
     def digits(self) -> int:
         """The dimension of the block over GF(p)."""
         return self.degree * self.rows * self.columns

@@ -96,7 +96,7 @@ def cheap_cover(
         for point in missed[:holes]:
             weights[point] += 1
         candidate = _best_addition(by_point, missed[:holes], weights, costs, changed, step, gains, state)
-        work += sets * (8 + holes) // 8
+        work += sets * (12 + holes) // 6
         if candidate >= 0:
             _toggle(by_set[candidate], candidate, 1, counts, owners)
             chosen[size], size, cost = candidate, size + 1, cost + costs[candidate]

@@ -66,7 +66,9 @@ def _good_subspace(group: Group, dimension: int, patience: int, rng: Random) -> 
     forms = _NONE if len(group.maps) else _rank_one_forms(frame, rng)
     state = np.array([rng.getrandbits(64)], np.uint64)
     geometry = (group.distinct_views, frame.view_digits, frame.ball)
-    return anneal(dimension, group.maps, group.seed_spaces, forms, *geometry, patience, frame.p, state)
+    return anneal(
+        dimension, group.maps, group.seed_spaces, forms, *geometry, patience // frame.slowdown, frame.p, state
+    )
 
 
 def _subspace(frames: list[Frame], below: int, rng: Random, over_extension: bool) -> Candidate | None:
@@ -93,7 +95,7 @@ def _local(frames: list[Frame], below: int, rng: Random) -> Candidate | None:
     if frame is None:
         return None
     return _candidate(
-        frame, _NONE, cover_by_cosets(trivial_group(frame), _NONE, 0, True, below, 16 * _patience(rng), rng)
+        frame, _NONE, cover_by_cosets(trivial_group(frame), _NONE, 0, True, below, 8 * _patience(rng), rng)
     )
 
 

@@ -15,6 +15,7 @@ MAX_COSETS = 2**16
 MAX_POINTS = 2**14
 MAX_INCIDENCES = 2**23
 MAX_LOOKUPS = 2**26
+MIN_SAMPLE = 512
 
 
 @njit(cache=True)
@@ -70,8 +71,11 @@ def _incidence(
             syndromes = apply_all(apply_all(checks[view], views[view], p), words, p)
         point = points[i] - starts[view]
         for j in range(len(bounds) - 1):
-            for member in range(bounds[j], bounds[j + 1]):
-                table[i, j] |= marks[add(point, p - 1, syndromes[member], p)]
+            covered = 0
+            # Unsigned indices spare the test for a negative one.
+            for member in range(np.uint64(bounds[j]), np.uint64(bounds[j + 1])):
+                covered |= marks[np.uint64(add(point, p - 1, syndromes[member], p))]
+            table[i, j] = covered
     return table
 
 
@@ -158,8 +162,9 @@ def cover_by_cosets(
     # Where the matrix would be too large, take a sample that favours the short orbits.
     luck = np.random.RandomState(rng.getrandbits(32)).random_sample(len(orbits))
     orbits = orbits[np.argsort(luck * sizes[orbits], kind="stable")][: MAX_INCIDENCES // len(points)]
-    orbits = orbits[np.cumsum(sizes[orbits]) * len(points) <= MAX_LOOKUPS]
-    if not len(orbits):
+    lookups = min(2 * patience, MAX_LOOKUPS) // frame.slowdown
+    orbits = orbits[np.cumsum(sizes[orbits]) * len(points) <= lookups]
+    if not len(orbits) or len(orbits) < min(len(luck) // 4, MIN_SAMPLE):
         return None
     position = np.full(len(labels), len(orbits))
     position[orbits] = np.arange(len(orbits))
@@ -170,6 +175,7 @@ def cover_by_cosets(
     if not table.any(axis=1).all():
         return None
     state = np.array([rng.getrandbits(64)], np.uint64)
+    patience = min(patience, 100 * table.size)
     chosen = cheap_cover(table, table.T.copy(), sizes[orbits], below - len(kept), patience, state)
     if not len(chosen):
         return None
