@@ -1,7 +1,7 @@
 """The paper's lower bounds on K_R."""
 
 from functools import cache, lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpz
 from sympy import Eq, Expr, Ge, Gt, Integer, Le, Lt, Sum, Symbol, sqrt, symbols
@@ -14,6 +14,9 @@ from rankmetric.symbolic._analogues import qbinomial
 from rankmetric.symbolic._exact import Compiler, Program
 from rankmetric.symbolic._rounding import ceiling, floor
 from rankmetric.symbolic._symbols import l, m, n, q, rho
+
+if TYPE_CHECKING:
+    from rankmetric.symbolic._rate_sizes import Index, Rules
 
 
 def _points(dimension: Expr) -> Expr:
@@ -103,6 +106,12 @@ class overlap_level(SpaceFunction):
     def _kernel(cls, *args: Any) -> Any:
         q, m, n, rho = map(int, args)
         return fmpz(_best_level(q, m, n, rho) if 0 < rho < n <= m else 0)
+
+    def _index_rule(self, rules: "Rules") -> "Index":
+        _, m, n, rho = self.args
+        rules.require(rho, n - rho, m - n)
+        # q^(lm) <= K_R, which by Cor. 7 and Lemma 5 is O(mn q^((m - rho)(n - rho))).
+        return rules.between(0, (m - rho) * (n - rho) / m, error=-1)
 
     def _notation(self) -> Notation:
         return r"l_{\mathrm{best}}", "l_best", (), (*self._space, self.args[3])

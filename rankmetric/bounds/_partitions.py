@@ -6,14 +6,17 @@ Few states are reachable that way.
 """
 
 from functools import cache, lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpz
-from sympy import Expr
+from sympy import Expr, Max, Min
 
 from rankmetric.geometry._counts import Notation
 from rankmetric.symbolic._function import SpecialFunction
 from rankmetric.symbolic._numbers import check_index, check_space_size
+
+if TYPE_CHECKING:
+    from rankmetric.symbolic._rate_sizes import Index, Rules
 
 Partition = tuple[tuple[int, int], ...]
 
@@ -64,6 +67,19 @@ class direct_sum_gain(SpecialFunction):
     @classmethod
     def _kernel(cls, *args: Any) -> Any:
         return fmpz(sum(radius * (length - radius) for length, radius in best_partition(*map(int, args))))
+
+    def _index_rule(self, rules: "Rules") -> "Index":
+        """Return the gain over real block sizes, which is within O(m) of the gain over integers.
+
+        If n + rho <= m, one block gains rho*k, with k = n - rho. Otherwise two blocks use up k: one
+        of radius a and dimension m - 2a, and one with the rest. Their gain is a parabola in a, and
+        ``miss`` is 8 times the distance from its vertex to the range (m - k)/2 <= a <= rho.
+        """
+        m, n, rho = self.args
+        rules.require(n - rho, m - n)
+        miss = Max(0, 2 * m - 3 * n + rho, 2 * m - n - 5 * rho, evaluate=False)
+        two_blocks = ((2 * m - n + 3 * rho) ** 2 - miss**2) / 16 - rho * (m - n + rho)
+        return rules.near(Min(rho * (n - rho), two_blocks, evaluate=False), error=1)
 
     def _notation(self) -> Notation:
         return r"g_{\mathrm{best}}", "g_best", (), self.args

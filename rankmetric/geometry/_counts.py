@@ -1,14 +1,17 @@
 """Spheres, balls and their intersections, as SymPy functions."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from sympy import Expr, Pow, S, Sum
+from sympy import Expr, Min, Pow, S, Sum
 
 from rankmetric.geometry import _kernels
 from rankmetric.symbolic._analogues import independent_tuples, qbinomial
 from rankmetric.symbolic._function import SpecialFunction, fresh_index
 from rankmetric.symbolic._numbers import check_index, check_space
+
+if TYPE_CHECKING:
+    from rankmetric.symbolic._rate_sizes import Rules, Size
 
 Notation = tuple[str, str, Sequence[Expr], Sequence[Expr]]
 
@@ -44,6 +47,12 @@ class _AtDistance(SpaceFunction):
 
 def _exceeds_a_side(radius: Expr, m: Expr, n: Expr) -> bool:
     return bool((radius - m).is_positive or (radius - n).is_positive)
+
+
+def _volume_exponent(m: Expr, n: Expr, *radii: Expr) -> Expr:
+    """Return the e for which the smallest of these balls has a volume from q^e to q^e/K_q (Lemma 5)."""
+    radius = Min(m, n, *radii, evaluate=False)
+    return radius * (m + n - radius)
 
 
 class sphere_size(SpaceFunction):
@@ -108,6 +117,9 @@ class ball_volume(SpaceFunction):
         q, m, n, rho = self.args
         u = fresh_index("u", *self.args)
         return Sum(sphere_size(q, m, n, u), (u, 0, rho))
+
+    def _size_rule(self, rules: "Rules") -> "Size":
+        return rules.about(self.args[0], _volume_exponent(*self.args[1:]))
 
     def _notation(self) -> Notation:
         return "V", "V", self.args[3:], self._space
@@ -217,6 +229,19 @@ class ball_intersection(_AtDistance):
         q, m, n, r1, r2, d = self.args
         i, j = fresh_index("i", *self.args), fresh_index("j", *self.args)
         return Sum(intersection_number(q, m, n, i, j, d), (j, 0, r2), (i, 0, r1))
+
+    def _size_rule(self, rules: "Rules") -> "Size":
+        q, m, n, r1, r2, d = self.args
+        if (r1 + r2 - d).is_zero:
+            return rules.about(q, 2 * r1 * r2)  # Prop. 4
+        exponent = _volume_exponent(m, n, r1, r2)
+        if d.is_zero or rules.holds(abs(r1 - r2) - d):
+            return rules.about(q, exponent)
+        if r1 == r2 and rules.holds(d - 1):
+            # By Prop. 2, d = 1 is the worst case. There a vector of rank r1 stays in the other ball
+            # only if its row space or its column space holds that of the other centre.
+            exponent += r1 - Min(m, n, evaluate=False)
+        return rules.about(q, exponent, f"only an upper estimate of {self} is known")
 
     def _notation(self) -> Notation:
         r1, r2, d = self.args[3:]
