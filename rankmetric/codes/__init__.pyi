@@ -1,5 +1,16 @@
 from ._code import Code as Code
+from ._constructed import DecodingError as DecodingError
+from ._covering_codes import CoveringCode as CoveringCode
+from ._covering_codes import direct_sum_code as direct_sum_code
+from ._covering_codes import mrd_embedding_code as mrd_embedding_code
+from ._covering_codes import redundancy_code as redundancy_code
 from ._elementary import ElementarySubspace as ElementarySubspace
+from ._gabidulin import GabidulinCode as GabidulinCode
 from ._linear import LinearCode as LinearCode
+from ._mrd import mrd_code as mrd_code
+from ._operations import direct_sum as direct_sum
+from ._operations import embed as embed
+from ._operations import whole_space as whole_space
+from ._operations import zero_code as zero_code
 from ._reading import load_code as load_code
 from ._space import RankSpace as RankSpace

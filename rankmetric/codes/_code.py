@@ -1,7 +1,7 @@
 """The one form of every code: a span, shifted by each of some translates."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -237,8 +237,7 @@ class Code(CoveringMethods):
         >>> rm.LinearCode(rm.RankSpace(2, 3, 2), [[1, 2]]).transpose()
         GF(2)-linear code of dimension 3 in GF(2^2)^3
         """
-        flip = self.space.transpose
-        return Code(self.space.transposed(), map(flip, self._base_generators), map(flip, self.translates))
+        return self._mapped(self.space.transposed(), self.space.transpose)
 
     def puncture(self, column: int = -1) -> "Code":
         """Return the code with one column deleted, by default the last. The covering radius cannot grow.
@@ -290,6 +289,10 @@ class Code(CoveringMethods):
     def _rebuild(self, space: RankSpace, generators: Matrix, translates: Matrix) -> "Code":
         """Return a code of the same kind."""
         return Code(space, generators, translates, self.span)
+
+    def _mapped(self, space: RankSpace, image: Callable[[Vector], Vector]) -> "Code":
+        """Return the image under a map that is linear over GF(q)."""
+        return Code(space, map(image, self._base_generators), map(image, self.translates))
 
     def _file_keys(self) -> dict[str, Any]:
         """Return what the JSON form must add for a construction to be recognised again."""

@@ -23,8 +23,9 @@ class CoveringMethods:
 
         Parameters
         ----------
-        method : {"auto", "syndromes", "columns"}
-            Mark a bitmap of syndromes, or build a hole column by column. By default the cheaper.
+        method : {"auto", "syndromes", "columns", "projections"}
+            Mark a bitmap of syndromes, build a hole column by column, or split a code with zero
+            columns or rows into small ones. By default the cheapest.
         limit : int or None
             The most steps for one radius, 10^12 by default. A step takes about a nanosecond.
         memory : int
@@ -74,8 +75,8 @@ class CoveringMethods:
         >>> code.covers(2), code.covers(3)
         (False, True)
         """
-        code, rho, checked = cast("Code", self), as_integer(rho, "rho", 0), Options(**options)
-        return rho >= _radius.least_radius(code) and _radius.find_hole(code, rho, checked) is None
+        rho, _ = as_integer(rho, "rho", 0), Options(**options)
+        return rho >= _radius.least_radius(cast("Code", self)) and self.find_hole(rho, **options) is None
 
     def find_hole(self, rho: int, **options: Any) -> Vector | None:
         """Return a vector farther than rho from the code, or None if there is none.

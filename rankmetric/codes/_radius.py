@@ -1,11 +1,13 @@
-"""Exact covering: choose between the two methods, and climb through the radii."""
+"""Exact covering: choose between the three methods, and climb through the radii."""
 
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from rankmetric._arguments import LimitError
 
-from . import _columns
+from . import _columns, _projections
 from ._checks import approximate
 from ._digits import Vector
 from ._grassmannian import ball_size
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from ._code import Code
 
 PROBE_STEPS = 10**8
+WORTH_PROJECTING = 10**7
 
 
 def certain_radius(code: "Code") -> int:
@@ -44,10 +47,30 @@ def _uses_columns(code: "Code", options: Options) -> bool:
     return options.method != "syndromes" and _columns.applies(code)
 
 
+def _projection(code: "Code", rho: int, options: Options) -> tuple[int, _projections.Projections] | None:
+    """Return the cheapest plan by projections with its cost, if that is the method to use."""
+    if options.method not in ("auto", "projections"):
+        return None
+    direct = _direct_cost(code, rho, options)
+    if options.method == "auto" and direct < WORTH_PROJECTING:
+        return None
+    inner = replace(options, method="auto")
+    plans = [(plan.cost(partial(cost, options=inner)), plan) for plan in _projections.candidates(code, rho)]
+    best = min(plans, key=lambda pair: pair[0], default=None)
+    if options.method == "projections" and best is None:
+        raise ValueError("the method 'projections' needs a small code with a zero column or a zero row")
+    return best if best and (options.method == "projections" or best[0] < direct) else None
+
+
 def cost(code: "Code", rho: int, options: Options) -> int:
     """Return the estimated steps to show that the code covers at radius rho."""
     if rho >= certain_radius(code):
         return 0
+    projection = _projection(code, rho, options)
+    return projection[0] if projection else _direct_cost(code, rho, options)
+
+
+def _direct_cost(code: "Code", rho: int, options: Options) -> int:
     costs = [_columns.estimate(code, rho)] if _uses_columns(code, options) else []
     return min(costs if options.method == "columns" else [*costs, Sweep(code, rho, options).cost])
 
@@ -67,6 +90,10 @@ def find_hole(code: "Code", rho: int, options: Options) -> Vector | None:
     if rho >= certain_radius(code):
         return None
     sweep, limit, job = Sweep(code, rho, options), options.limit, f"the check of radius {rho}"
+    if projection := _projection(code, rho, options):
+        steps, plan = projection
+        check_cost(job, steps, limit)
+        return plan.find_hole(find_hole, steps, options)
     can_sweep = options.method != "columns" and sweep.is_possible and (limit is None or sweep.cost <= limit)
     if uses_columns:
         expected = _columns.estimate(code, rho)
@@ -96,8 +123,10 @@ def radius(code: "Code", options: Options) -> tuple[int, Vector | None]:
 
 def distribution(code: "Code", options: Options) -> list[int]:
     """Return the number of cosets of the span at each distance from the code."""
-    if options.method == "columns":
-        raise ValueError("the method 'columns' finds holes but does not count them; use 'syndromes'")
+    if options.method in ("columns", "projections"):
+        raise ValueError(
+            f"the method {options.method!r} finds holes but does not count them; use 'syndromes'"
+        )
     sweeps = [Sweep(code, rho, options) for rho in range(1, certain_radius(code))]
     if sweeps:
         _check(sweeps[0], "the coset distribution", sum(sweep.cost for sweep in sweeps))

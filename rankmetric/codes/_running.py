@@ -22,7 +22,7 @@ DEFAULT_LIMIT = 10**12
 DEFAULT_MEMORY = 256 * 2**20
 STEPS_PER_SECOND = 10**9
 SMALLEST_THREADED_JOB = 10**7
-METHODS = ("auto", "syndromes", "columns")
+METHODS = ("auto", "syndromes", "columns", "projections")
 QUIET_SECONDS = 2
 LOG_SECONDS = 10
 

@@ -61,12 +61,12 @@ class Sweep:
         )
         self.width = self._choose_width()
 
-    def _setup_steps(self) -> int:
+    def setup_steps(self) -> int:
         """The steps that one subspace costs in one slice, before any write."""
         steps = 64 + self.generators * (self.short + self.digits) + self.centres * 8
         return steps if self.p == 2 else steps * self.digits
 
-    def _writes(self, points: int) -> int:
+    def writes(self, points: int) -> int:
         """The writes that one subspace makes among so many points, if its image is as large as can be."""
         codimension = max(self.digits - self.generators, 0)
         marks = self.centres * points // self.p**codimension
@@ -77,7 +77,7 @@ class Sweep:
         most_points = max(64, 8 * self.options.memory // self.options.threads)
         width = 0
         while width < self.widest and self.p ** (width + 1) <= most_points:
-            pays = self._writes(self.p**width) >= WRITES_PER_SETUP_STEP * self._setup_steps()
+            pays = self.writes(self.p**width) >= WRITES_PER_SETUP_STEP * self.setup_steps()
             if self.p**width >= FIRST_LEVEL_CACHE_BITS and (pays or width + 3 >= self.widest):
                 break
             width += 1
@@ -89,7 +89,7 @@ class Sweep:
         slices = self.points // self.p**self.width + 1
         codimension = max(self.digits - self.generators, 0)
         needed = min(self.subspaces, FILLING_DENSITY * self.p**codimension // self.centres + 1)
-        steps = needed * (self._writes(self.points) + slices * self._setup_steps())
+        steps = needed * (self.writes(self.points) + slices * self.setup_steps())
         return steps + self.points // 16 + slices * STEPS_PER_SLICE
 
     def slices(self) -> Iterator[Slice]:
@@ -120,7 +120,7 @@ class Sweep:
     def _batches(self, points: int, centres: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Split the marking into calls long enough to pay for a look at the bitmap, and short for Ctrl-C."""
         steps = min(max(points // 2, STEPS_PER_CALL[0]), STEPS_PER_CALL[1])
-        each = self._writes(points) + self._setup_steps()
+        each = self.writes(points) + self.setup_steps()
         subspaces, some = max(steps // each, 1), max(len(centres) * steps // each, 1)
         for block in subspace_blocks(self.code.space.q, self.short, self.rho):
             for i in range(0, len(block), subspaces):

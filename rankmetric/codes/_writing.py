@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
@@ -52,6 +52,7 @@ def save(code: "Code", path: str | os.PathLike[str], extra: Mapping[str, Any], f
         raise ValueError(f"only the JSON form holds extra keys, and this file is in {format} form")
     else:
         lines = _skip_lines(code) if format == "skip" else _row_lines(code, "," if format == "csv" else " ")
+        lines = chain(lines, ["# end"])  # A file that is cut within its last number lacks this line.
     write_atomically(path, lines)
 
 

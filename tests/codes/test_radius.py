@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rankmetric as rm
-from rankmetric.codes import Code, _columns, _grassmannian, _running, _sweep
+from rankmetric.codes import Code, _columns, _grassmannian, _projections, _running, _sweep
 from tests.codes import brute
 
 SHAPES = [
@@ -24,13 +24,18 @@ def compare_with_brute_force(space, kind, generator):
     parts = brute.random_parts(space, kind, generator)
     words = brute.words(space, *parts)
     distances = brute.distances(space, words)
-    radius, code = distances.max(), Code(space, *parts)
+    code = Code(space, *parts)
     assert code.size == len(words)
     coset = len(brute.words(space, parts[0], [[0] * space.n], parts[2]))
     expected = (np.bincount(distances) // coset).tolist()
     assert code.coset_distribution() == expected
     assert code.coset_distribution(memory=int(generator.choice([8, 64, 512])), threads=1) == expected
-    for method in ["auto", "syndromes"] + ["columns"] * _columns.applies(code):
+    check_holes(space, parts, distances, ["auto", "syndromes"] + ["columns"] * _columns.applies(code))
+
+
+def check_holes(space, parts, distances, methods):
+    radius = distances.max()
+    for method in methods:
         fresh = Code(space, *parts)
         assert fresh.covering_radius(method=method) == radius
         assert distances[brute.index(space, fresh.deepest_hole(method=method))] == radius
@@ -86,6 +91,41 @@ def test_a_single_hole_is_found_wherever_it_lies(shape, monkeypatch):
         assert code.find_hole(1) == code.find_hole(1, method="syndromes", memory=8) == hole
         assert code.find_hole(1, method="syndromes") == hole
         assert space.q == 3 or code.find_hole(1, method="columns") == hole
+
+
+@pytest.mark.parametrize(
+    "shape", [(2, 3, 3), (2, 4, 3), (2, 3, 4), (2, 4, 4), (3, 3, 2), (3, 2, 3), (4, 2, 3)]
+)
+@pytest.mark.parametrize("kind", brute.KINDS)
+def test_projections_match_brute_force(shape, kind, monkeypatch):
+    space, generator = rm.RankSpace(*shape), np.random.default_rng([*shape, brute.KINDS.index(kind)])
+    for trial in range(8):
+        monkeypatch.setattr(_projections, "COMPILED_SYNDROME_BITS", 18 if trial % 4 else 2)
+        *rows, span = brute.random_parts(space, kind, generator)
+        if span == "base" and trial % 2:
+            rows = [np.array(part, int) // space.q ** (1 + trial // 6) for part in rows]
+        else:
+            kept = generator.permutation(space.n) > trial // 6
+            rows = [np.array(part, int).reshape(-1, space.n) * kept for part in rows]
+        parts = (*(part.tolist() for part in rows), span)
+        check_holes(space, parts, brute.distances(space, brute.words(space, *parts)), ["projections"])
+
+
+@pytest.mark.parametrize(("shape", "used", "k"), [((2, 5, 5), 3, 1), ((2, 6, 5), 4, 2), ((3, 4, 4), 3, 1)])
+def test_projections_match_syndromes_on_linear_codes(shape, used, k):
+    space = rm.RankSpace(*shape)
+    for seed in range(6):
+        rows = [space.random_vector(seed=10 * seed + i)[:used] + (0,) * (space.n - used) for i in range(k)]
+        code = rm.LinearCode(space, rows)
+        radius = code.covering_radius(method="syndromes")
+        assert code.covering_radius(method="projections") == radius
+        assert code.distance(code.deepest_hole(method="projections")) == radius
+
+
+def test_zero_columns_bring_a_large_space_within_reach():
+    code = rm.LinearCode(rm.RankSpace(2, 8, 8), [[1, 2, 4, 0, 0, 0, 0, 0]])
+    assert code.covering_cost(6) < 10**9 < 10**12 < code.covering_cost(6, method="syndromes")
+    assert code.distance(code.deepest_hole()) == code.covering_radius()
 
 
 def test_projective_points_count_as_all_syndromes_do():
