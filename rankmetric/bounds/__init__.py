@@ -10,12 +10,13 @@ from importlib import import_module
 from rankmetric._arguments import unknown_name
 from rankmetric.bounds._bound import Bound, Optimum
 from rankmetric.bounds._catalog import catalog
+from rankmetric.bounds._holes import fewest_holes
 
 # Importing a module registers its bounds. Among equal bounds, a table credits the first.
-for _module in ("_lower", "_upper", "_linear", "_packing"):
+for _module in ("_lower", "_column", "_upper", "_axes", "_linear", "_packing"):
     import_module(f"{__name__}.{_module}")
 
-__all__ = ["Bound", "Optimum", "catalog"]
+__all__ = ["Bound", "Optimum", "catalog", "fewest_holes"]
 
 
 def __getattr__(name: str) -> Bound:

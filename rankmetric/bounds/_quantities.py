@@ -49,7 +49,9 @@ class Quantity(NamedTuple):
 
     def text(self, *arguments: Any) -> str:
         """Return the quantity at ``arguments`` in plain text."""
-        return self.pattern.format(*arguments)
+        shown = [str(argument) for argument in arguments]
+        shown[:2] = (text if text.isalnum() else f"({text})" for text in shown[:2])
+        return self.pattern.format(*shown)
 
 
 QUANTITIES = {

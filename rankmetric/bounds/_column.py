@@ -1,0 +1,107 @@
+"""Lower bounds that build an uncovered matrix one column at a time. The manual has the proofs."""
+
+from functools import cache, lru_cache
+from typing import Any
+
+from flint import fmpz
+from sympy import Expr, Symbol
+
+from rankmetric.bounds._bound import Statement
+from rankmetric.bounds._define import PROPER, bound, least
+from rankmetric.bounds._holes import fewest_holes, slice_cover
+from rankmetric.geometry._counts import Notation, SpaceFunction, ball_volume
+from rankmetric.symbolic._exact import Compiler, Program
+from rankmetric.symbolic._rounding import ceiling
+from rankmetric.symbolic._symbols import m, n, q, rho
+
+_j = Symbol("j", integer=True, positive=True)
+_a = Symbol("a", integer=True, nonnegative=True)
+
+
+@cache
+def _column_formula() -> Expr:
+    completions = q ** ((m - _j) * (n - _j))
+    return least(q ** (m - _j + 1), ceiling(completions / ball_volume(q, m - _j, n - _j, rho - _j)))
+
+
+@cache
+def _column_program() -> Program:
+    return Compiler()(_column_formula())
+
+
+@lru_cache(maxsize=256)
+def _best_depth(*cell: int) -> int:
+    values = dict(zip((q, m, n, rho), map(fmpz, cell), strict=True))
+    order, rows, length, radius = cell
+    # By Lemma 5, past this size the second term exceeds the first, which is greatest at j = 1.
+    if (rows - radius) * (length - radius) >= rows + 2:
+        return 1
+    return max(range(1, radius + 1), key=lambda j: _column_program()(values | {_j: fmpz(j)}))
+
+
+class column_depth(SpaceFunction):
+    """The j from 1 to rho that gives the best column bound."""
+
+    parameters = ("q", "m", "n", "rho")
+    is_positive = True
+
+    @classmethod
+    def _kernel(cls, *args: Any) -> Any:
+        q, m, n, rho = map(int, args)
+        return fmpz(_best_depth(q, m, n, rho) if 0 < rho < n <= m else 1)
+
+    def _notation(self) -> Notation:
+        return r"j_{\mathrm{best}}", "j_best", (), (*self._space, self.args[3])
+
+
+@bound("lower", "i", "the column bound", source="project")
+def column() -> Statement:
+    """With few enough words, j columns can be chosen to differ from every word's in rank j.
+
+    It holds for every j from 1 to ρ.
+    """
+    return Statement(_column_formula(), PROPER, {_j: column_depth(q, m, n, rho)}, parameter=_j)
+
+
+@lru_cache(maxsize=256)
+def _best_share(q: int, m: int, n: int, rho: int) -> fmpz:
+    """Return the least a at which the second term of the bound falls to the first, or one less."""
+    slices, cover = fmpz(q) ** m, slice_cover(q, m, n, rho)
+
+    def holes(share: fmpz) -> fmpz:
+        return fewest_holes._kernel(q, m, n - 1, rho, share)
+
+    def surplus(share: fmpz) -> fmpz:
+        return holes(share) - cover * ((share + 1) * slices - share)
+
+    # The surplus is convex and falls, so Newton's steps from the left never pass its root.
+    share = fmpz(0)
+    while (left := surplus(share)) > 0:
+        share += -(-left // (left - surplus(share + 1)))
+    return share - 1 if share and holes(share) <= cover * (share * slices - share) else share
+
+
+class column_share(SpaceFunction):
+    """The number a of words in the emptiest slice that gives the best recursive column bound."""
+
+    parameters = ("q", "m", "n", "rho")
+    is_nonnegative = True
+
+    @classmethod
+    def _kernel(cls, *args: Any) -> Any:
+        q, m, n, rho = map(int, args)
+        return _best_share(q, m, n, rho) if 0 < rho < n <= m else fmpz(0)
+
+    def _notation(self) -> Notation:
+        return r"a_{\mathrm{best}}", "a_best", (), (*self._space, self.args[3])
+
+
+@bound("lower", "j", "the recursive column bound", source="project")
+def column_recursive() -> Statement:
+    """Some first column is shared by at most a words, and the others must cover the H holes those leave.
+
+    It holds for every a ≥ 0. H is bounded recursively, along rows as well as columns.
+    """
+    cover = q ** (n - 1) * ball_volume(q, m - 1, n - 1, rho - 1)
+    formula = least((_a + 1) * q**m, _a + ceiling(fewest_holes(q, m, n - 1, rho, _a) / cover))
+    return Statement(formula, PROPER, {_a: column_share(q, m, n, rho)}, parameter=_a)

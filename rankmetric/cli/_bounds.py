@@ -1,0 +1,29 @@
+"""``rankmetric bounds``."""
+
+import argparse
+
+from rankmetric.cli._options import add_cell, add_format, add_linear, add_sources, show
+from rankmetric.known._best import best_bounds, checked_cell
+from rankmetric.report._cells import cell_sheet
+
+EXAMPLES = [
+    "rankmetric bounds 2 4 4 2 --explain",
+    "rankmetric bounds 2 5 5 2 --linear",
+    "rankmetric bounds 2 127 127 40 --format json",
+]
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_cell(parser)
+    add_linear(parser)
+    parser.add_argument(
+        "--explain", action="store_true", help="show the chain of reasons behind the best bounds"
+    )
+    add_sources(parser)
+    add_format(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    best = best_bounds(checked_cell(args.q, args.m, args.n, args.rho, args.linear), args.sources)
+    show(cell_sheet(best, args.explain), args)
+    return 0

@@ -1,0 +1,5 @@
+"""The best known bounds: the catalog, the shipped records and the rules between cells."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

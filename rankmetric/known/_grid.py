@@ -1,0 +1,98 @@
+"""Propagation of bounds between the cells of a grid, until nothing changes."""
+
+import threading
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+
+from rankmetric._integers import printable
+from rankmetric.bounds._bound import Side
+from rankmetric.known._direct import formula_reasons, trivial_reasons
+from rankmetric.known._reasons import Cell, Reason, oriented
+from rankmetric.known._records import record_reasons
+from rankmetric.known._rules import DETAILS, RULES, Step
+
+#: Cells with m, n up to this size, where the records are, all inform each other.
+CORE_SIDE = 8
+#: Larger cells, up to this size, learn from cells no larger than themselves.
+MAX_GRID_SIDE = 16
+
+
+class Grid:
+    """The best bounds over one field that the rules derive from ``seeds(cell)``.
+
+    It grows one size at a time and never revises a size, so no answer depends on what was asked before.
+    """
+
+    def __init__(
+        self, q: int, seeds: Callable[[Cell], Iterable[Reason]], sides: Iterable[Side] = RULES
+    ) -> None:
+        self._q, self._seeds, self._sides = q, seeds, tuple(sides)
+        self._size = 0
+        self._best: dict[tuple[Cell, Side], Reason] = {}
+        self._lock = threading.Lock()
+
+    def best(self, cell: Cell, side: Side) -> Reason:
+        """Return the best bound on a cell with m, n up to ``MAX_GRID_SIDE``."""
+        with self._lock:
+            while self._size < max(cell.m, cell.n):
+                self._grow(max(CORE_SIDE, self._size + 1))
+            return self._reason(cell, side)
+
+    def _grow(self, size: int) -> None:
+        cells = [
+            Cell(self._q, m, n, rho, linear)
+            for linear in (True, False)
+            for m in range(2, size + 1)
+            for n in range(2, (size if linear else m) + 1)
+            for rho in range(1, min(m, n))
+            if max(m, n) > self._size
+        ]
+        for cell in cells:
+            for reason in self._seeds(cell):
+                if reason.beats(self._best.get((cell, reason.side))):
+                    self._best[cell, reason.side] = reason
+        for side in self._sides:
+            while sum(self._improve(cell, side, size) for cell in cells):
+                pass
+        self._size = size
+
+    def _improve(self, cell: Cell, side: Side, size: int) -> bool:
+        def known(other: Cell, other_side: Side) -> int | None:
+            if max(other.m, other.n) > size:
+                return None
+            return self._upright_reason(other, other_side).value
+
+        steps = (step for rule in RULES[side] for step in rule(cell, known))
+        step = (max if side == "lower" else min)(steps, key=lambda step: step.value)
+        derived = self._derived(cell, side, step)
+        if improved := derived.beats(self._best.get((cell, side))):
+            self._best[cell, side] = derived
+        return improved
+
+    def _derived(self, cell: Cell, side: Side, step: Step) -> Reason:
+        premises = tuple(self._reason(*premise) for premise in step.premises)
+        return rule_reason(cell, side, step.value, step.name, premises)
+
+    def _upright_reason(self, cell: Cell, side: Side) -> Reason:
+        key = cell.upright(), side
+        if key not in self._best and cell.is_trivial:
+            self._best.update({(key[0], reason.side): reason for reason in trivial_reasons(key[0])})
+        return self._best[key]
+
+    def _reason(self, cell: Cell, side: Side) -> Reason:
+        return oriented(self._upright_reason(cell, side), cell)
+
+
+def rule_reason(cell: Cell, side: Side, value: int, name: str, premises: tuple[Reason, ...]) -> Reason:
+    letter = "r" if side == "lower" else "R"
+    return Reason(cell, side, printable(value), "rule", name, letter, DETAILS[name], premises)
+
+
+def checked_reasons(cell: Cell) -> list[Reason]:
+    """Return the direct bounds that anyone can check again: no citation is among them."""
+    return formula_reasons(cell, "all") + record_reasons(cell)
+
+
+@lru_cache(maxsize=16)
+def grid_over(q: int) -> Grid:
+    return Grid(q, checked_reasons)

@@ -1,0 +1,1 @@
+from ._tables import bounds_table as bounds_table

@@ -1,0 +1,70 @@
+"""One cell as a table entry, as a record, and as a sheet of all its bounds."""
+
+from typing import Any
+
+from rankmetric._integers import short_form
+from rankmetric.known._best import BestBounds
+from rankmetric.known._reasons import Reason
+from rankmetric.report._sheet import Math, Sheet
+
+
+def number(reason: Reason) -> Math:
+    """Return a bound's value, short enough for a table."""
+    return Math(*(short_form(reason.value, reason.cell.q, reason.side, latex) for latex in (False, True)))
+
+
+def entry(best: BestBounds, marked: bool = False) -> Math:
+    """Return a cell as the paper prints it: letter, range, letter. A star follows if ``marked``."""
+    lower, upper = number(best.lower_reason), number(best.upper_reason)
+    both = (
+        lower
+        if lower == upper and best.is_exact
+        else Math(f"{lower.plain}-{upper.plain}", rf"{lower.latex}\text{{--}}{upper.latex}")
+    )
+    left, right = best.lower_reason.letter, best.upper_reason.letter
+    if best.is_exact and not left:
+        right = ""
+    plain = " ".join(filter(None, (left, both.plain, right))) + "*" * marked
+    latex = r"\ ".join(
+        filter(None, (left and rf"\mathrm{{{left}}}", both.latex, right and rf"\mathrm{{{right}}}"))
+    )
+    return Math(plain, latex + r"{}^\ast" * marked)
+
+
+def record(best: BestBounds) -> dict[str, Any]:
+    """Return a cell as JSON and CSV give it."""
+    return dict(zip(("q", "m", "n", "rho"), best.cell.parameters, strict=True)) | {
+        "lower": best.lower,
+        "upper": best.upper,
+        "lower_source": best.lower_source,
+        "upper_source": best.upper_source,
+        "lower_letter": best.lower_reason.letter,
+        "upper_letter": best.upper_reason.letter,
+    }
+
+
+def cell_sheet(best: BestBounds, explain: bool = False) -> Sheet:
+    """Return every bound on one cell, with the best on each side marked."""
+    ordered = sorted(best.reasons, key=lambda reason: (reason.side, reason.value))
+    is_best = [reason.value == getattr(best, reason.side) for reason in ordered]
+    rows = [
+        (reason.side, "best" * flag, number(reason), reason.letter, reason.source, reason.detail)
+        for reason, flag in zip(ordered, is_best, strict=True)
+    ]
+    listed = [
+        {"side": reason.side, "value": reason.value, "best": flag}
+        | {key: getattr(reason, key) for key in ("source", "letter", "kind", "detail")}
+        for reason, flag in zip(ordered, is_best, strict=True)
+    ]
+    notes = (
+        []
+        if best.reasons[0].cell == best.cell
+        else [f"These are the bounds on {best.reasons[0].cell}, which is equal."]
+    )
+    data = record(best) | {"bounds": listed}
+    if explain:
+        notes.append(best.explain())
+        data["explanation"] = best.explain()
+    records = [record(best) | row for row in listed]
+    header = ("side", "", "value", "letter", "source", "detail")
+    return Sheet(Math(repr(best), best._latex()), header, rows, data, records, notes)

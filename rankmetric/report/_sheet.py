@@ -1,0 +1,204 @@
+"""A titled table with notes, and its five output formats."""
+
+import csv
+import io
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from rankmetric._integers import digits
+
+FORMATS = ("text", "json", "csv", "markdown", "latex")
+_LATEX_COLUMNS = 6
+_LATEX_ESCAPES = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "ρ": r"$\rho$",
+        "≤": r"$\le$",
+        "≥": r"$\ge$",
+    }
+)
+_MARKDOWN_ESCAPES = str.maketrans({character: "\\" + character for character in "\\`*_[]<>|$"})
+
+
+class Math(NamedTuple):
+    """Mathematics, in plain text and in LaTeX's math mode."""
+
+    plain: str
+    latex: str
+
+
+Entry = str | Math
+
+
+@dataclass(frozen=True, repr=False)
+class Sheet:
+    """A table for people (header and rows) with the same content for programs (records)."""
+
+    title: Entry
+    header: Sequence[Entry]
+    rows: Sequence[Sequence[Entry]]
+    #: The JSON form: one object, or a list of them.
+    data: Any
+    #: The CSV form, where it is not ``data`` itself.
+    records: Sequence[dict[str, Any]] | None = None
+    notes: Sequence[str] = field(default=())
+    #: How many leading columns to repeat when a wide table is split; 0 never splits it.
+    key_columns: int = 0
+
+    def render(self, format: str = "text", *, fragment: bool = False, width: int | None = None) -> str:
+        """Return the sheet in one of ``FORMATS``. LaTeX is a whole document, unless ``fragment``."""
+        if format == "text":
+            return self._text(width)
+        if format == "json":
+            return json_text(self.data)
+        if format == "csv":
+            return csv_text(self.data if self.records is None else self.records)
+        if format == "markdown":
+            return self._markdown()
+        if format == "latex":
+            return self._latex_tables() if fragment else latex_document(self._latex_tables())
+        raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+
+    def _column_groups(self, room: int, sizes: Sequence[int]) -> list[list[int]]:
+        """Split the columns into groups that fit in ``room``, each led by the key columns."""
+        keys = list(range(self.key_columns))
+        groups = [keys.copy()]
+        for column in range(self.key_columns, len(self.header)):
+            if keys and groups[-1] != keys and sum(sizes[i] for i in (*groups[-1], column)) > room:
+                groups.append(keys.copy())
+            groups[-1].append(column)
+        return groups
+
+    def _rows_of(self, group: Sequence[int]) -> list[list[Entry]]:
+        rows = [[row[column] for column in group] for row in self.rows]
+        return [row for row in rows if any(row[self.key_columns :])]
+
+    def _text(self, width: int | None) -> str:
+        from rich import box
+        from rich.console import Console
+        from rich.table import Table
+
+        sizes = [
+            max(len(plain(entry)) for entry in column) + 3
+            for column in zip(self.header, *self.rows, strict=True)
+        ]
+        output = io.StringIO()
+        room = width or sum(sizes)
+        console = Console(
+            file=output,
+            width=max(room, 100 if width is None else 40),
+            markup=False,
+            highlight=False,
+            emoji=False,
+            color_system=None,
+        )
+        console.print(plain(self.title))
+        for group in self._column_groups(room, sizes) if self.rows else ():
+            table = Table(
+                box=box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True),
+                pad_edge=False,
+                show_edge=False,
+            )
+            for column in group:
+                table.add_column(plain(self.header[column]), overflow="fold")
+            for row in self._rows_of(group):
+                table.add_row(*map(plain, row))
+            console.print()
+            console.print(table)
+        if self.notes:
+            console.print("\n" + "\n".join(self.notes), width=min(console.width, 110))
+        return "\n".join(line.rstrip() for line in output.getvalue().splitlines())
+
+    def _markdown(self) -> str:
+        def line(entries: Sequence[Entry]) -> str:
+            return f"| {' | '.join(map(markdown, entries))} |"
+
+        table = [line(self.header), "|" + " --- |" * len(self.header), *map(line, self.rows)]
+        notes = ["  \n".join(map(markdown, note.splitlines())) for note in self.notes]
+        return "\n\n".join([markdown(self.title), "\n".join(table), *notes])
+
+    def _latex_tables(self) -> str:
+        def line(entries: Sequence[Entry]) -> str:
+            return " & ".join(map(latex, entries)) + r" \\"
+
+        parts = [latex(self.title)]
+        for group in self._column_groups(self.key_columns + _LATEX_COLUMNS, [1] * len(self.header)):
+            rows = self._rows_of(group)
+            is_long = [
+                any(isinstance(row[i], str) and len(row[i]) > 60 for row in rows) for i in range(len(group))
+            ]
+            columns = "".join(r"p{0.55\linewidth}" if long else "l" for long in is_long)
+            head = line([self.header[column] for column in group])
+            body = [
+                rf"\begin{{longtable}}{{{columns}}}",
+                r"\hline",
+                head,
+                r"\hline",
+                r"\endhead",
+                *map(line, rows),
+            ]
+            parts.append("\n".join([*body, r"\hline", r"\end{longtable}"]))
+        parts += [latex(line.strip()) for note in self.notes for line in note.splitlines()]
+        return "\n\n".join(parts)
+
+    def __repr__(self) -> str:
+        return self.render()
+
+    def _repr_markdown_(self) -> str:
+        return self._markdown()
+
+
+def plain(entry: Entry) -> str:
+    return entry if isinstance(entry, str) else entry.plain
+
+
+def latex(entry: Entry) -> str:
+    return entry.translate(_LATEX_ESCAPES) if isinstance(entry, str) else f"${entry.latex}$"
+
+
+def markdown(entry: Entry) -> str:
+    return plain(entry).translate(_MARKDOWN_ESCAPES)
+
+
+def latex_document(body: str) -> str:
+    """Return a document that compiles as it is."""
+    preamble = (
+        r"\documentclass{article}",
+        r"\usepackage[landscape,margin=12mm]{geometry}",
+        r"\usepackage{amsmath,amssymb,longtable}",
+        r"\pagestyle{empty}",
+        r"\setlength{\parindent}{0pt}",
+    )
+    return "\n".join([*preamble, r"\begin{document}", r"\footnotesize", body, r"\end{document}"])
+
+
+def _is_integer(value: Any) -> bool:
+    return isinstance(value, int) and not isinstance(value, bool)
+
+
+def json_text(data: Any) -> str:
+    """Return JSON with every integer in full. The standard encoder stops at Python's digit limit."""
+    if isinstance(data, dict):
+        return "{" + ", ".join(f"{json.dumps(key)}: {json_text(value)}" for key, value in data.items()) + "}"
+    if isinstance(data, list | tuple):
+        of_objects = any(isinstance(item, dict) for item in data)
+        items = map(json_text, data)
+        return "[\n" + ",\n".join(items) + "\n]" if of_objects else f"[{', '.join(items)}]"
+    return digits(data) if _is_integer(data) else json.dumps(data)
+
+
+def csv_text(records: Sequence[dict[str, Any]]) -> str:
+    """Return CSV with every integer in full."""
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerows([records[0].keys()] if records else [])
+    writer.writerows(
+        [digits(value) if _is_integer(value) else value for value in row.values()] for row in records
+    )
+    return output.getvalue().rstrip("\n")
