@@ -8,7 +8,7 @@ from sympy import Expr, Min, Pow, S, Sum
 from rankmetric.geometry import _kernels
 from rankmetric.symbolic._analogues import independent_tuples, qbinomial
 from rankmetric.symbolic._function import SpecialFunction, fresh_index
-from rankmetric.symbolic._numbers import check_index, check_space
+from rankmetric.symbolic._numbers import check_index, check_space, to_sympy
 
 if TYPE_CHECKING:
     from rankmetric.symbolic._rate_sizes import Rules, Size
@@ -27,6 +27,9 @@ class SpaceFunction(SpecialFunction):
         for name, radius in zip(cls.parameters[3:], radii, strict=True):
             check_index(radius, name, 0)
 
+    def _domain(self) -> tuple[Expr, ...]:
+        return self.args[1:]
+
     @property
     def _space(self) -> tuple[Expr, Expr]:
         """The space as the paper writes it: (q^m, n)."""
@@ -43,6 +46,9 @@ class _AtDistance(SpaceFunction):
         distance = radii[-1]
         if distance.is_Integer and any(side.is_Integer and distance > side for side in (m, n)):
             raise ValueError(f"{cls.parameters[-1]} = {distance} is past min(m, n), the largest distance")
+
+    def _domain(self) -> tuple[Expr, ...]:
+        return *super()._domain(), self.args[1] - self.args[-1], self.args[2] - self.args[-1]
 
 
 def _exceeds_a_side(radius: Expr, m: Expr, n: Expr) -> bool:
@@ -246,3 +252,16 @@ class ball_intersection(_AtDistance):
     def _notation(self) -> Notation:
         r1, r2, d = self.args[3:]
         return "I", "I", (), (*self._space, *dict.fromkeys((r1, r2)), d)
+
+
+def ball_union(q: Any, m: Any, n: Any, r1: Any, r2: Any, d: Any) -> Expr:
+    """Return the number of vectors in either of two balls of radii r1 and r2 whose centres are d apart.
+
+    Examples
+    --------
+    >>> from rankmetric.geometry import ball_union
+    >>> [ball_union(2, 3, 3, 1, 1, d) for d in range(4)]
+    [50, 86, 94, 100]
+    """
+    count = -ball_intersection(q, m, n, r1, r2, d) + ball_volume(q, m, n, r1) + ball_volume(q, m, n, r2)
+    return to_sympy(count) if count.is_Integer else count

@@ -11,7 +11,7 @@ def sphere_sizes(q: int, m: int, n: int) -> tuple[fmpz, ...]:
     """Return N_0, ..., N_min(m, n)."""
     sizes = [fmpz(1)]
     for u in range(min(m, n)):
-        sizes.append(sizes[u] * _outward(q, m, n, u) // _inward(q, u + 1))
+        sizes.append(sizes[u] * outward(q, m, n, u) // inward(q, u + 1))
     return tuple(sizes)
 
 
@@ -28,13 +28,13 @@ def ball_volume(q: int, m: int, n: int, rho: int) -> fmpz:
     return _ball_volumes(q, m, n)[min(rho, m, n)]
 
 
-def _outward(q: int, m: int, n: int, i: int) -> fmpz:
+def outward(q: int, m: int, n: int, i: int) -> fmpz:
     """Return b_i, the neighbours of a rank i vector that have rank i + 1."""
     base = fmpz(q)
     return (base**m - base**i) * (base**n - base**i) // (q - 1)
 
 
-def _inward(q: int, i: int) -> fmpz:
+def inward(q: int, i: int) -> fmpz:
     """Return c_i, the neighbours of a rank i vector that have rank i - 1."""
     base = fmpz(q)
     return base**i * (base**i - 1) // (q * (q - 1))
@@ -51,8 +51,8 @@ def sphere_eigenvalues(q: int, m: int, n: int, j: int) -> tuple[fmpz, ...]:
     shift = (base ** (m + n - j) - base ** (m + n)) // (q - 1)
     values, previous = [sphere_size(q, m, n, j)], fmpz(0)
     for i in range(diameter):
-        outward, inward = _outward(q, m, n, i), _inward(q, i)
-        values.append(((shift + outward + inward) * values[i] - inward * previous) // outward)
+        b, c = outward(q, m, n, i), inward(q, i)
+        values.append(((shift + b + c) * values[i] - c * previous) // b)
         previous = values[i]
     return tuple(values)
 
