@@ -1,7 +1,7 @@
 """Lower bounds that build an uncovered matrix one column at a time. The manual has the proofs."""
 
 from functools import cache, lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpz
 from sympy import Expr, Symbol
@@ -13,6 +13,9 @@ from rankmetric.geometry._counts import Notation, SpaceFunction, ball_volume
 from rankmetric.symbolic._exact import Compiler, Program
 from rankmetric.symbolic._rounding import ceiling
 from rankmetric.symbolic._symbols import m, n, q, rho
+
+if TYPE_CHECKING:
+    from rankmetric.symbolic._rate_sizes import Index, Rules
 
 _j = Symbol("j", integer=True, positive=True)
 _a = Symbol("a", integer=True, nonnegative=True)
@@ -32,7 +35,7 @@ def _column_program() -> Program:
 @lru_cache(maxsize=256)
 def _best_depth(*cell: int) -> int:
     values = dict(zip((q, m, n, rho), map(fmpz, cell), strict=True))
-    order, rows, length, radius = cell
+    _, rows, length, radius = cell
     # By Lemma 5, past this size the second term exceeds the first, which is greatest at j = 1.
     if (rows - radius) * (length - radius) >= rows + 2:
         return 1
@@ -49,6 +52,10 @@ class column_depth(SpaceFunction):
     def _kernel(cls, *args: Any) -> Any:
         q, m, n, rho = map(int, args)
         return fmpz(_best_depth(q, m, n, rho) if 0 < rho < n <= m else 1)
+
+    def _index_rule(self, rules: "Rules") -> "Index":
+        rules.require(self.args[3] - 1)
+        return rules.between(1, self.args[3])
 
     def _notation(self) -> Notation:
         return r"j_{\mathrm{best}}", "j_best", (), (*self._space, self.args[3])

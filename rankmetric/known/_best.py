@@ -79,8 +79,7 @@ class BestBounds:
           K_R(2^3, 4, 1) <= 64 by transposition (transposing a code keeps its covering radius)
             K_R(2^4, 3, 1) <= 64 by mrd_embedding (Cor. 6)
         """
-        steps = (*self.lower_reason.chain(1), *self.upper_reason.chain(1))
-        return "\n".join([repr(self), *("  " * depth + repr(reason) for depth, reason in steps)])
+        return "\n".join([repr(self), *self.lower_reason.lines(), *self.upper_reason.lines()])
 
     @staticmethod
     def _upright(reason: Reason) -> Reason:

@@ -85,6 +85,8 @@ class Grid:
 
 def rule_reason(cell: Cell, side: Side, value: int, name: str, premises: tuple[Reason, ...]) -> Reason:
     letter = "r" if side == "lower" else "R"
+    if name == "linear_code" and premises[0].kind == "record":
+        letter = premises[0].letter
     return Reason(cell, side, printable(value), "rule", name, letter, DETAILS[name], premises)
 
 

@@ -83,6 +83,10 @@ class Reason:
         for premise in self.premises:
             yield from premise.chain(depth + 1)
 
+    def lines(self) -> list[str]:
+        """Return the chain as text, each premise indented below what it supports."""
+        return ["  " * depth + repr(reason) for depth, reason in self.chain(1)]
+
     def __repr__(self) -> str:
         shown = short_form(self.value, self.cell.q, self.side) if isinstance(self.value, int) else self.value
         return (

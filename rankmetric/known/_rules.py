@@ -60,7 +60,7 @@ def _upper_from_linear(cell: Cell, known: Known) -> Iterator[Step]:
 def _upper_from_sums(cell: Cell, known: Known) -> Iterator[Step]:
     for axis, field in _axes(cell):
         size = getattr(cell, field)
-        for part in range(1, size // 2 + 1):
+        for part in range(size // 2, 0, -1):
             for radius in range(min(part, cell.rho) + 1):
                 first = _resized(cell, field, size - part, cell.rho - radius)
                 second = _resized(cell, field, part, radius)

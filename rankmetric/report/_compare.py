@@ -54,7 +54,8 @@ def totals(rows: Sequence[Compared]) -> list[str]:
     uppers = sum(row.best.upper < row.recomputed.upper for row in rows)
     return [
         f"Settled: {settled} of {len(rows)} cells (the paper has {settled_in_print}).",
-        f"Tighter than the paper's table, recomputed: {tighter} cells ({lowers} lower bounds, {uppers} upper bounds).",
+        f"Tighter than the paper's table, recomputed: {tighter} cells "
+        f"({lowers} lower bounds, {uppers} upper bounds).",
         f"Sum of log2(upper/lower): {gap:.1f} ({printed:.1f} as printed, {recomputed:.1f} recomputed).",
     ]
 
@@ -90,7 +91,8 @@ def comparison_sheet(cells: Sequence[BestBounds], sources: str) -> Sheet:
         ]
         for row in differing
     ]
-    title = f"{len(differing)} of {len(everything)} cells differ from the paper's Table {'II' if linear else 'I'} as printed"
+    table = "Table II" if linear else "Table I"
+    title = f"{len(differing)} of {len(everything)} cells differ from the paper's {table} as printed"
     shown = [getattr(row, name) for row in differing for name in columns]
     return Sheet(
         title, header, rows, list(map(_record, differing)), notes=legend(shown, linear) + totals(everything)

@@ -1,0 +1,36 @@
+"""``rankmetric code``."""
+
+import argparse
+
+from rankmetric._integers import short_form
+from rankmetric.cli._options import add_cell, add_linear
+from rankmetric.known._best import best_bounds, checked_cell
+from rankmetric.known._build import build, constructive_reason
+
+EXAMPLES = [
+    "rankmetric code 2 4 4 2 -o code.json",
+    "rankmetric code 2 7 7 3 --linear -o code.json",
+    "rankmetric code 2 4 3 2 -o code.skip",
+]
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_cell(parser)
+    add_linear(parser)
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", required=True, help="JSON, unless it ends in .skip, .csv or .txt"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    cell = checked_cell(args.q, args.m, args.n, args.rho, args.linear)
+    reason = constructive_reason(cell)
+    code = build(reason)
+    code.save(args.output)
+    size = short_form(code.size, cell.q, "upper")
+    print(f"{args.output}: {code}; size {size}, covering radius at most {cell.rho}")
+    print("\n".join(reason.lines()))
+    best = best_bounds(cell, "all").upper_reason
+    if best.beats(reason):
+        print(f"A smaller code exists, but its proof builds none: {best}")
+    return 0

@@ -1,0 +1,108 @@
+"""The code behind an upper bound, built along its chain of reasons."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from rankmetric import codes
+from rankmetric._arguments import as_integer
+from rankmetric.bounds import catalog
+from rankmetric.known._best import checked_cell
+from rankmetric.known._direct import formula_reason, trivial_reasons
+from rankmetric.known._grid import MAX_GRID_SIDE, Grid
+from rankmetric.known._reasons import Cell, Reason, oriented, tightest
+from rankmetric.known._records import RECORDS, record_reasons
+
+
+def _space(cell: Cell) -> codes.RankSpace:
+    return codes.RankSpace(cell.q, cell.m, cell.n)
+
+
+def _redundancy(reason: Reason) -> codes.Code:
+    return codes.redundancy_code(_space(reason.cell), reason.cell.rho)
+
+
+def _axes(reason: Reason) -> codes.Code:
+    q, _, n, _ = reason.cell.parameters
+    first_columns = [0, *(digit * q**row for row in range(n) for digit in range(1, q))]
+    return codes.Code.from_words(_space(reason.cell), [[column] + [0] * (n - 1) for column in first_columns])
+
+
+def _cartesian(reason: Reason) -> codes.Code:
+    q, m, n, rho = reason.cell.parameters
+    spare = n % m
+    product = codes.mrd_code(codes.RankSpace(q, m, n - spare), rho + 1)
+    return codes.direct_sum(product, codes.whole_space(codes.RankSpace(q, m, spare))) if spare else product
+
+
+#: How to build the code of each catalog bound that has one.
+_CONSTRUCTIONS: dict[str, Callable[[Reason], codes.Code]] = {
+    "redundancy": _redundancy,
+    "mrd_embedding": lambda reason: codes.mrd_embedding_code(_space(reason.cell), reason.cell.rho),
+    "direct_sum": lambda reason: codes.direct_sum_code(_space(reason.cell), reason.parameter),
+    "axes": _axes,
+    "linear_redundancy": _redundancy,
+    "linear_cartesian": _cartesian,
+}
+#: How each rule makes a code from those of its premises.
+_OPERATIONS: dict[str, Callable[..., codes.Code]] = {
+    "linear_code": lambda code: code,
+    "radius": lambda code: code,
+    "transposition": lambda code: code.transpose(),
+    "column_sum": codes.direct_sum,
+    "row_sum": lambda top, bottom: codes.direct_sum(top.transpose(), bottom.transpose()).transpose(),
+    "column_deletion": lambda code: code.puncture(),
+    "row_deletion": lambda code: code.transpose().puncture().transpose(),
+}
+
+
+def _constructive_reasons(cell: Cell) -> list[Reason]:
+    bounds = (catalog[name] for name in _CONSTRUCTIONS)
+    reasons = [formula_reason(bound, cell) for bound in bounds if bound._quantity == cell.quantity]
+    return [reason for reason in (*reasons, *record_reasons(cell)) if reason and reason.side == "upper"]
+
+
+@lru_cache(maxsize=4)
+def _constructive_grid(q: int) -> Grid:
+    return Grid(q, _constructive_reasons, sides=("upper",))
+
+
+def constructive_reason(cell: Cell) -> Reason:
+    """Return the best upper bound on a cell whose code can be written down."""
+    if cell.is_trivial:
+        return tightest(trivial_reasons(cell), "upper")
+    if max(cell.m, cell.n) <= MAX_GRID_SIDE:
+        return _constructive_grid(cell.q).best(cell, "upper")
+    return oriented(tightest(_constructive_reasons(cell.upright()), "upper"), cell)
+
+
+def build(reason: Reason) -> codes.Code:
+    """Return a code that meets a constructive upper bound."""
+    if reason.kind == "trivial":
+        return _redundancy(reason)
+    if reason.kind == "record":
+        return codes.load_code(RECORDS / reason.parameter)
+    if reason.kind == "formula":
+        return _CONSTRUCTIONS[reason.source](reason)
+    first = reason.premises[0]
+    if reason.source == "transposition" and first.source in ("mrd_embedding", "direct_sum"):
+        # These build their own transposes, which keep ``codeword_within``.
+        return _CONSTRUCTIONS[first.source](replace(first, cell=reason.cell))
+    return _OPERATIONS[reason.source](*map(build, reason.premises))
+
+
+def best_code(q: Any, m: Any, n: Any, rho: Any, linear: bool = False) -> codes.Code:
+    """Return the smallest code with covering radius at most rho that the project can write down.
+
+    It comes from a construction, a shipped record, or rules applied to those. Where the best upper
+    bound only proves that a code exists (letters D and E), the code is larger than that bound.
+
+    Examples
+    --------
+    >>> import rankmetric as rm
+    >>> code = rm.known.best_code(2, 4, 4, 2)
+    >>> code.size, code.covering_radius()
+    (16, 2)
+    """
+    return build(constructive_reason(checked_cell(*map(as_integer, (q, m, n, rho), Cell._fields), linear)))
