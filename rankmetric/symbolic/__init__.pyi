@@ -6,8 +6,11 @@ from ._analogues import qinteger as qinteger
 from ._analogues import qpochhammer as qpochhammer
 from ._asymptotics import asymptotic_rate as asymptotic_rate
 from ._asymptotics import asymptotic_series as asymptotic_series
+from ._asymptotics import leading_term as leading_term
 from ._closed_form import closed_form as closed_form
 from ._exact import evaluate as evaluate
+from ._identity import Verdict as Verdict
+from ._identity import check_identity as check_identity
 from ._symbols import b as b
 from ._symbols import d as d
 from ._symbols import l as l

@@ -108,6 +108,9 @@ class qfactorial(SpecialFunction):
         i = fresh_index("i", n, q)
         return Product((q**i - 1) / (q - 1), (i, 1, n))
 
+    def _domain(self) -> tuple[Expr, ...]:
+        return self.args[:1]
+
     def _numeric(self) -> Any:
         q = to_mpmath(self.args[1])
         return mpmath.fprod(_numeric_qinteger(i + 1, q) for i in range(self.args[0]))
@@ -218,6 +221,16 @@ class qbinomial(SpecialFunction):
         i = fresh_index("i", n, k, q)
         return Product((q ** (n - i) - 1) / (q ** (i + 1) - 1), (i, 0, k - 1))
 
+    def _typical(self) -> tuple[Expr, ...]:
+        n, k, _ = self.args
+        return () if k.is_Integer else (k, n, n - k)
+
+    def _eval_expand_func(self, **hints: Any) -> Expr:
+        n, k, q = self.args
+        if (n - k).is_Integer and not k.is_Integer and n.is_nonnegative:
+            return sympy.expand_func(qbinomial(n, n - k, q))
+        return super()._eval_expand_func(**hints) if k.is_Integer else self
+
     def _numeric(self) -> Any:
         return _numeric_qbinomial(int(self.args[0]), int(self.args[1]), to_mpmath(self.args[2]))
 
@@ -272,6 +285,13 @@ class independent_tuples(SpecialFunction):
         q, m, u = self.args
         i = fresh_index("i", q, m, u)
         return Product(q**m - q**i, (i, 0, u - 1))
+
+    def _domain(self) -> tuple[Expr, ...]:
+        return self.args[2:]
+
+    def _typical(self) -> tuple[Expr, ...]:
+        _, m, u = self.args
+        return () if u.is_Integer else (u, m, m - u)
 
     def _numeric(self) -> Any:
         q = to_mpmath(self.args[0])

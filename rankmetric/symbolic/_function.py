@@ -9,6 +9,7 @@ from flint import arb
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
 from rankmetric._integers import printable
+from rankmetric.symbolic._hook import teach_simplify
 from rankmetric.symbolic._numbers import as_expression, to_flint, to_sympy
 
 
@@ -51,6 +52,14 @@ class SpecialFunction(sympy.Function):
         """Return the function in terms of sums, products and simpler functions."""
         return None
 
+    def _domain(self) -> tuple[sympy.Expr, ...]:
+        """Return expressions that are at least 0 wherever the function is defined."""
+        return ()
+
+    def _typical(self) -> tuple[sympy.Expr, ...]:
+        """Return expressions whose signs tell its cases apart; in the usual case none is negative."""
+        return ()
+
     def _numeric(self) -> Any:
         """Return the value as an mpmath number, at mpmath's working precision."""
         exact = self.func(*self.args)
@@ -87,7 +96,23 @@ class SpecialFunction(sympy.Function):
 
     def _eval_expand_func(self, **hints: Any) -> sympy.Expr:
         unrolled = unroll(unfold(self))
-        return self if unrolled.has(sympy.Sum, sympy.Product) else unrolled
+        if not unrolled.has(sympy.Sum, sympy.Product):
+            return unrolled
+        # As gamma(x + 1) becomes x*gamma(x), the last few factors or terms come out.
+        definition = self._definition()
+        if isinstance(definition, sympy.Sum | sympy.Product) and len(definition.limits) == 1:
+            ((index, _, high),) = definition.limits
+            for position, arg in enumerate(self.args):
+                extra, length = arg.as_coeff_Add()
+                if extra.is_Integer and extra > 0 and length.is_nonnegative:
+                    shorter = self.func(*self.args[:position], length, *self.args[position + 1 :])
+                    kept = definition.func(
+                        definition.function, (index, definition.limits[0][1], high - extra)
+                    )
+                    if isinstance(shorter, SpecialFunction) and shorter._definition() == kept:
+                        rest = unroll(definition.func(definition.function, (index, high - extra + 1, high)))
+                        return shorter + rest if isinstance(definition, sympy.Sum) else shorter * rest
+        return self
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         text = self._latex_body(printer)
@@ -107,6 +132,9 @@ class SpecialFunction(sympy.Function):
         if shown:
             form = prettyForm(*form.right(prettyForm(*printer._print_seq(shown).parens())))
         return form
+
+
+teach_simplify(SpecialFunction)
 
 
 def subscripted(form: stringPict, subscript: stringPict) -> prettyForm:

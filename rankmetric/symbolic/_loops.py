@@ -1,0 +1,55 @@
+"""The normal form of a sum or a product. Reversed limits follow Karr's convention, as in SymPy."""
+
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Expr
+
+from rankmetric._arguments import LimitError
+from rankmetric.symbolic._fractions import Fraction, Undefined
+from rankmetric.symbolic._products import symbolic_product
+from rankmetric.symbolic._substitution import peel, substitute
+from rankmetric.symbolic._sums import symbolic_sum
+
+if TYPE_CHECKING:
+    from rankmetric.symbolic._algebra import Algebra
+
+MAX_WRITTEN_TERMS = 10**4
+#: A loop longer than this is first tried as if its limits were symbols.
+_FEW_TERMS = 200
+
+
+def translate_loop(algebra: "Algebra", loop: Expr) -> Fraction:
+    """Return a sum or a product in closed form, or else as a generator with its term in closed form."""
+    term, index, low, high = peel(loop)
+    low, high = algebra.index(low), algebra.index(high)
+    count = high - low + 1
+    if count.is_Integer and abs(count) <= _FEW_TERMS:
+        return _written_out(algebra, loop, low, int(count))
+    inner = sympy.Dummy(index.name, integer=True)
+    algebra.indices.add(inner)
+    close = symbolic_sum if isinstance(loop, sympy.Sum) else symbolic_product
+    try:
+        term = substitute(term, {index: inner})
+        whole_limits = all(end.is_integer or end.is_infinite for end in (low, high))
+        value = close(algebra, term, inner, low, high) if whole_limits else None
+        if value is None and not count.is_Integer:
+            loop = loop.func(substitute(algebra.closed(term), {inner: index}), (index, low, high))
+    except Undefined:
+        # The loop may be empty, so this does not make the whole expression undefined.
+        value = None
+    if value is not None:
+        return value
+    if count.is_Integer:
+        return _written_out(algebra, loop, low, int(count))
+    return algebra.field.generator(loop, key=loop.as_dummy())
+
+
+def _written_out(algebra: "Algebra", loop: Expr, low: Expr, count: int) -> Fraction:
+    if abs(count) > MAX_WRITTEN_TERMS:
+        raise LimitError(f"{loop} has {abs(count)} terms to write out; the limit is {MAX_WRITTEN_TERMS}")
+    term, index, _, _ = peel(loop)
+    terms = [algebra(substitute(term, {index: low + step})) for step in range(min(count, 0), max(count, 0))]
+    if isinstance(loop, sympy.Sum):
+        return algebra.field.sum(terms) if count >= 0 else -algebra.field.sum(terms)
+    return algebra.field.product(terms) ** (1 if count >= 0 else -1)
