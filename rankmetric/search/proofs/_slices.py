@@ -1,0 +1,99 @@
+"""At most 15 binary n x n matrices with radius n - 2, seen from one slice of the space.
+
+The first n - 2 columns can be fixed so that one word alone differs from them by a matrix of lower
+rank. Of the two other columns, that word leaves 42 fibres uncovered: the 3 x 2 matrices of rank 2.
+Each other word covers a flat: all of the 4 fibres over a line, a quarter of each of the 16 over a
+plane, or a sixteenth of all 64. The manual has the proofs.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from .._packed import Words, span
+from ._cell import Cell, Flags
+from ._choices import covering_choices, pack
+from ._run import Run
+
+FIBRES = Cell(2, 3, 2, 1)
+WHOLE_FIBRE = 16
+
+
+def has_thin_slice(cell: Cell, size: int) -> bool:
+    return cell.q == 2 and cell.m == cell.n == cell.rho + 2 and size < 16
+
+
+def _linear_maps(dimension: int) -> list[Words]:
+    """Return GL(dimension, 2), each map as the table of its values."""
+    tables = (span(np.array(images) + 1, 2) for images in np.ndindex(*[2**dimension - 1] * dimension))
+    return [table for table in tables if table[1:].all()]
+
+
+class Slice:
+    """The flats that a word can cover, as the share of each fibre, with their symmetries."""
+
+    def __init__(self, rho: int) -> None:
+        flats: dict[frozenset[int], Words] = {}
+        for dimension in range(1, min(rho, 3) + 1):
+            for basis in map(np.array, combinations(range(1, 8), dimension)):
+                if span(basis, 2)[1:].all():
+                    through_zero = span(np.concatenate([basis, 8 * basis]), 2)
+                    flats |= {frozenset((through_zero ^ point).tolist()): basis for point in range(64)}
+        self.flats = [np.array(sorted(flat)) for flat in flats]
+        self.bases = list(flats.values())
+        shares = np.zeros((len(flats), 64), np.int8)
+        for row, flat in zip(shares, self.flats, strict=True):
+            row[flat] = 4 * WHOLE_FIBRE // len(flat)
+        self.shares = shares[:, FIBRES.outside]
+        numbers = {row.tobytes(): number for number, row in enumerate(shares)}
+        first, second = FIBRES.columns(np.arange(64))
+        mixes = [np.zeros_like(first), first, second, first ^ second]
+        moves = [a[mixes[b[1]]] + 8 * a[mixes[b[2]]] for a in _linear_maps(3) for b in _linear_maps(2)]
+        self.symmetries = np.array([[numbers[row.tobytes()] for row in shares[:, move]] for move in moves])
+
+    def covers(self, room: int, run: Run) -> Iterator[list[int]]:
+        """Yield lists of at most ``room`` flats that cover; up to symmetry, every cover contains one."""
+        needs = np.full(self.shares.shape[1], WHOLE_FIBRE, np.int8)
+        return self._covers(needs, np.ones(len(self.flats), bool), self.symmetries, room, run)
+
+    def _covers(
+        self, needs: np.ndarray, allowed: Flags, group: Words, room: int, run: Run
+    ) -> Iterator[list[int]]:
+        run.tick()
+        total = int(needs.sum())
+        if not total:
+            yield []
+        if not total or not room:
+            return
+        useful = np.minimum(self.shares, needs) * allowed[:, None]
+        gains = useful.sum(axis=1)
+        allowed = gains >= max(1, total - (room - 1) * gains.max())
+        options = (useful[allowed] > 0).sum(axis=0)
+        fibre = np.where(needs > 0, options, len(allowed)).argmin()
+        for flat in np.flatnonzero(useful[:, fibre]).tolist():
+            if allowed[flat]:
+                fixing = group[group[:, flat] == flat]
+                for rest in self._covers(needs - useful[flat], allowed, fixing, room - 1, run):
+                    yield [flat, *rest]
+                allowed[group[:, flat]] = False
+
+
+def slice_is_coverable(cell: Cell, size: int, run: Run) -> bool:
+    """Tell whether ``size`` words can cover the thin slice, as they must to cover the space."""
+    return next(Slice(cell.rho).covers(size - 1, run), None) is not None
+
+
+def covers_through_slice(cell: Cell, size: int, run: Run) -> Iterator[tuple[int, ...]]:
+    """Yield covers of the 3 x 3 matrices with radius 1, some cover if one has ``size`` words."""
+    thin, points = Slice(cell.rho), np.arange(cell.size)
+    misses = pack(cell.misses(points[:, None], points))
+    # Four words cover a given line: its direction, followed by any of its points.
+    words = [basis[0] + 8 * flat for basis, flat in zip(thin.bases, thin.flats, strict=True)]
+    count = 0
+    for count, lines in enumerate(thin.covers(size - 1, run), start=1):
+        run.tick(f"completing cover {count} of the slice")
+        options = [points[:1], *[points] * (size - 1 - len(lines)), *(words[line] for line in lines)]
+        for choice in covering_choices([misses[option] for option in options], run):
+            yield tuple(int(option[k]) for option, k in zip(options, choice, strict=True))
+    run.conclude(f"{count} covers of a slice by {size} words stand for all, and none extends to the space")
