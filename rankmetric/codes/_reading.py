@@ -80,8 +80,8 @@ def load_code(
 def _settle(stated: dict[str, Any], given: dict[str, Any], needed: str) -> dict[str, Any]:
     """Return what the file states and what the caller gives, which must agree."""
     for key, value in given.items():
-        if key != "modulus" and stated.get(key, value) != value:
-            raise ValueError(f"the file has {key} = {stated[key]}, not {value}")
+        if key != "modulus" and stated.get(key) not in (None, value):
+            raise ValueError(f"the file has {key} = {stated[key]!r:.40}, not {value!r}")
     settings = given | {key: value for key, value in stated.items() if value is not None}
     if missing := [key for key in needed if key not in settings]:
         raise ValueError(
@@ -126,12 +126,16 @@ def _parse_json(text: str) -> dict[str, Any]:
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for key, value in pairs:
-            if found.setdefault(key, value) != value:
+            if key in found:
                 raise ValueError(f"the key {key!r} appears twice")
+            found[key] = value
         return found
 
+    def number(text: str) -> float:
+        return int(float(text)) if re.fullmatch(r"[0-9]{1,15}\.0", text) else float(text)
+
     try:
-        data = json.loads(text, object_pairs_hook=unique)
+        data = json.loads(text, object_pairs_hook=unique, parse_float=number)
     except json.JSONDecodeError as error:
         is_cut = text.count("{") > text.count("}")
         cause = "the file is truncated" if is_cut else f"invalid JSON ({error.msg})"

@@ -19,7 +19,8 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-COMMENT = re.compile(r"\"?\s*(#|%|//)")
+# A spreadsheet's #N/A or #REF! is a bad entry, not the start of a comment.
+COMMENT = re.compile(r"\"?\s*(#(?!N/A|[A-Z/0]+[!?])|%|//)")
 SETTING = re.compile(r"\b(q|m|n|words|generators|modulus|span)=([\w:]+)")
 # Whole numbers as pandas and numpy.savetxt write them. 1.000 and 1.2E+15 may be other numbers in disguise.
 WHOLE_FLOAT = re.compile(r"[0-9]{1,15}\.00?|[0-9]\.[0-9]{18}e\+(0[0-9]|1[0-4])")
@@ -116,6 +117,10 @@ def read_rows(lines: list[Line], length: int | None) -> list[tuple[int, list[int
         raise ValueError(
             f"line {table[start - 1][0]}: the first column looks like an index; delete it, or give n"
         )
+    if 0 < start < len(table) and not length and len(header) > len(table[start][1]):
+        (number, heading), (_, first) = lines[start - 1 : start + 1]
+        if any(mark in heading and mark in first for mark in ",;\t"):
+            raise ValueError(f"line {number} names more columns than the rows fill; mend it, or give n")
     rows = [
         (number, [_integer(field, f"line {number}, entry {i}") for i, field in enumerate(fields, 1)])
         for number, fields in table[start:]

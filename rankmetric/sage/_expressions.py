@@ -1,0 +1,105 @@
+"""SymPy expressions in Sage's symbolic ring.
+
+Arithmetic becomes Sage's own. Special functions, sums and delicate roundings become symbolic functions
+that call back here once their arguments are numbers, so they keep their exact evaluation.
+"""
+
+import operator
+from functools import cache, reduce
+from typing import Any
+
+import sympy
+from sage.functions.log import log
+from sage.functions.min_max import max_symbolic, min_symbolic
+from sage.functions.other import ceil, floor
+from sage.rings.rational_field import QQ
+
+from rankmetric import symbolic
+
+RELATIONS = {
+    sympy.Lt: operator.lt,
+    sympy.Le: operator.le,
+    sympy.Gt: operator.gt,
+    sympy.Ge: operator.ge,
+    sympy.Eq: operator.eq,
+    sympy.Ne: operator.ne,
+}
+NATIVE = RELATIONS | {
+    sympy.Add: lambda *terms: reduce(operator.add, terms),
+    sympy.Mul: lambda *factors: reduce(operator.mul, factors),
+    sympy.Pow: operator.pow,
+    sympy.Max: max_symbolic,
+    sympy.Min: min_symbolic,
+    sympy.log: log,
+}
+# What each function that was made for Sage stands for, by name.
+_MEANINGS: dict[str, Any] = {}
+
+
+def to_sage(expr: sympy.Basic) -> Any:
+    """Return an expression as an element of the symbolic ring, or a rational number as one of Sage."""
+    from sage.symbolic.ring import SR  # Codes convert without the symbolics wheel.
+
+    if expr.is_Rational:
+        return QQ((int(expr.p), int(expr.q)))
+    if expr.is_Symbol:
+        return SR.var(expr.name)
+    if expr.is_Atom:
+        return bool(expr) if expr.is_Boolean else SR(expr._sage_())
+    function = NATIVE.get(expr.func)
+    if isinstance(expr, sympy.floor | sympy.ceiling):
+        if not expr.has(sympy.log, sympy.harmonic, sympy.NumberSymbol, symbolic.invertible_fraction):
+            function = floor if isinstance(expr, sympy.floor) else ceil
+    elif isinstance(expr, sympy.Function) and not isinstance(expr, sympy.Piecewise):
+        function = function or _callback(expr.func.__name__, expr.func, len(expr.args))
+    if function is not None:
+        return function(*(SR(to_sage(arg)) for arg in expr.args))
+    if not isinstance(expr, sympy.Expr):
+        raise TypeError(f"Sage's symbolic ring has nothing like {expr.func.__name__}; convert each part")
+    symbols = sorted(expr.free_symbols, key=str)
+    if not symbols and (value := expr.doit()) != expr:
+        return to_sage(value)
+    return _wrapped(sympy.Lambda(tuple(symbols), expr))(*map(to_sage, symbols))
+
+
+@cache
+def _wrapped(meaning: sympy.Lambda) -> Any:
+    name = f"{meaning.expr.func.__name__.lower()}_{len(_MEANINGS)}"
+    return _callback(name, meaning, len(meaning.variables), shows_meaning=True)
+
+
+@cache
+def _callback(name: str, meaning: Any, count: int, shows_meaning: bool = False) -> Any:
+    from sage.symbolic.function_factory import function
+    from sage.symbolic.ring import SR
+
+    def applied(args: tuple[Any, ...]) -> sympy.Expr:
+        return meaning(*(from_sage(SR(arg)) for arg in args))
+
+    def evaluate(_: Any, *args: Any) -> Any:
+        if any(SR(arg).variables() or arg not in QQ for arg in args):
+            return None
+        value = applied(args).doit() if shows_meaning else applied(args)
+        return to_sage(value) if value.is_Rational else None
+
+    def approximate(_: Any, *args: Any, parent: Any = float, **__: Any) -> Any:
+        digits = getattr(parent, "precision", lambda: 53)() // 3 + 5
+        return parent(str(applied(tuple(QQ(arg) for arg in args)).evalf(digits)))
+
+    hooks = {"eval_func": evaluate, "evalf_func": approximate}
+    hooks["print_latex_func"] = lambda _, *args: sympy.latex(applied(args))
+    if shows_meaning:
+        hooks["print_func"] = lambda _, *args: str(applied(args)).replace("**", "^")
+    _MEANINGS[name] = meaning
+    return function(name, nargs=count, **hooks)
+
+
+def from_sage(expr: Any) -> sympy.Basic:
+    """Return a Sage expression in SymPy, with the package's symbols and functions for those so named."""
+    converted = sympy.sympify(expr._sympy_(), strict=True)
+    ours = {symbol: getattr(symbolic, symbol.name, None) for symbol in converted.free_symbols}
+    converted = converted.xreplace({old: new for old, new in ours.items() if isinstance(new, sympy.Symbol)})
+    return converted.replace(
+        lambda part: isinstance(part, sympy.core.function.AppliedUndef) and part.name in _MEANINGS,
+        lambda part: _MEANINGS[part.name](*part.args),
+    )
