@@ -86,7 +86,7 @@ def find_covering_code(
     Parameters
     ----------
     q, m, n, rho : int
-    method : {"auto", "greedy", "local", "linear", "additive", "cosets", "orbits"}
+    method : {"auto", "greedy", "local", "linear", "additive", "cosets", "orbits", "subfield"}
         "auto" mixes the methods that suit the size of the space.
     linear : bool
         Keep to codes that are linear over :math:`\mathrm{GF}(q^m)`.

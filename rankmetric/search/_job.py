@@ -26,13 +26,16 @@ class Found:
 
 def checked(code: Code, rho: int, method: str, seed: int | None = None, **options: int) -> Found | None:
     """Return the code with its record if the exhaustive check accepts it."""
-    started = time.thread_time()
+    started = time.perf_counter()
     if not code.covers(rho, threads=1, progress=False):
         return None
     record = {"rho": rho, "size": code.size, "method": method, "seed": seed}
     if options:
         record["options"] = options
-    record |= {"check_seconds": round(time.thread_time() - started, 3), "check_cost": code.covering_cost(rho)}
+    record |= {
+        "check_seconds": round(time.perf_counter() - started, 3),
+        "check_cost": code.covering_cost(rho),
+    }
     return Found(code, record)
 
 

@@ -157,3 +157,24 @@ def random_group(frame: Frame, rng: Random, over_extension: bool = False) -> Gro
         a, b = (_semilinear(q, side, _random_exponents(q, side, order, rng), twist) for side in (left, right))
         pairs.append((a, b))
     return _assemble(frame, pairs, transposed)
+
+
+def field_group(frame: Frame, rng: Random) -> Group:
+    """Return the units of a field that acts on one side of the block, often with more symmetry on top.
+
+    Its invariant subspaces are linear over that field. Scattered linear sets give such codes.
+    """
+    q, on_rows = frame.q, rng.random() < 0.7
+    length, other_length = (frame.rows, frame.columns) if on_rows else (frame.columns, frame.rows)
+    degrees = [d for d in range(1, length + 1) if q**d <= MAX_BLOCK_ORDER]
+    degree = rng.choices(degrees, [d**2 if length % d == 0 else d / 4 for d in degrees])[0]
+    copies, spare = divmod(length, degree)
+    own, other = [degree] * copies + [1] * spare, _random_blocks(q, other_length, degree, rng)
+    scalings = [([1] * copies + [0] * spare, [0] * len(other), 0)]
+    if rng.random() < 0.55:
+        order = _random_order(q, own + other, rng)
+        scalings.append((_random_exponents(q, own, order, rng), _random_exponents(q, other, order, rng), 0))
+    if rng.random() < 0.35:
+        scalings.append(([0] * len(own), [0] * len(other), rng.choice([1, 1, 2, 3])))
+    pairs = [(_semilinear(q, own, a, twist), _semilinear(q, other, b, twist)) for a, b, twist in scalings]
+    return _assemble(frame, _scalars(frame, False) + [(a, b) if on_rows else (b, a) for a, b in pairs])

@@ -11,7 +11,7 @@ from ._annealing import NO_SCORE, anneal, spin
 from ._frame import Frame, product_map
 from ._greedy import MAX_GREEDY_SPACE, greedy_cosets
 from ._packed import Words, apply
-from ._symmetry import Group, random_group, scalar_group, trivial_group
+from ._symmetry import Group, field_group, random_group, scalar_group, trivial_group
 from ._unions import MAX_POINTS, MAX_SYNDROMES, cover_by_cosets, views_with_holes
 
 _NONE = np.zeros(0, np.int64)
@@ -174,6 +174,33 @@ def _cosets(frames: list[Frame], below: int, rng: Random) -> Candidate | None:
     return _patch(frames, below, rng) if rng.random() < 0.75 else _union(frames, below, rng, symmetric=False)
 
 
+def _subfield(frames: list[Frame], below: int, rng: Random) -> Candidate | None:
+    """Search the codes that a field acting on one side keeps: subspaces, and unions of their cosets."""
+    q, p, degree = frames[0].q, frames[0].p, frames[0].degree
+    if rng.random() < 0.6:
+        dimension = degree * max(0, _exponent_below(q, below) - rng.choice([0, 0, 0, 1]))
+        frame = _pick_frame(frames, p**dimension, [0.1, 1, 0.2], rng)
+        if frame is None:
+            return None
+        holes, basis = _good_subspace(
+            field_group(frame, rng), min(dimension, frame.digits), _patience(rng), rng
+        )
+        return None if holes else _candidate(frame, basis, _ZERO)
+    frames = [frame for frame in frames if _coset_dimensions(frame, below, 2048)]
+    frame = _pick_frame(frames, below - 1, [1, 1, 0.1], rng)
+    if frame is None:
+        return None
+    group, dimensions = field_group(frame, rng), _coset_dimensions(frame, below, 2048)
+    # The field rules out most dimensions, and a short run finds that out.
+    for dimension in rng.sample(dimensions, len(dimensions)):
+        holes, basis = _good_subspace(group, dimension, _patience(rng) // 2, rng)
+        if holes != NO_SCORE:
+            cosets, keep = (below - 1) // p**dimension + 1, rng.random() < 0.3
+            translates = cover_by_cosets(group, basis, dimension, keep, cosets, 4 * _patience(rng), rng)
+            return _candidate(frame, basis, translates)
+    return None
+
+
 @dataclass(frozen=True)
 class Method:
     """A kind of trial, its ``share`` of an automatic search, and the frames that it ``suits``."""
@@ -201,4 +228,5 @@ METHODS = {
     "additive": Method(partial(_subspace, over_extension=False), 4),
     "cosets": Method(_cosets, 2),
     "orbits": Method(partial(_union, symmetric=True), 5),
+    "subfield": Method(_subfield, 4),
 }
