@@ -129,15 +129,17 @@ def find_covering_code(
     count = math.inf if trials is None else as_integer(trials, "trials", 1)
     seconds = _as_seconds(time, DEFAULT_SECONDS if trials is None else math.inf)
     workers = _cores() if workers is None else as_integer(workers, "workers", 1)
+    is_trivial = not 0 < rho < min(space.m, space.n)
+    if not is_trivial:
+        job.methods()
     checkpoint = None if output is None else Checkpoint(output, job, size)
     if first_trial is None:
         first_trial = checkpoint.next_trial() if checkpoint else 0
     run = _Run(job, size, checkpoint, progress, as_integer(first_trial, "first_trial", 0))
 
-    if not 0 < rho < min(space.m, space.n):
+    if is_trivial:
         run.keep(checked(codes.zero_code(space) if rho else codes.whole_space(space), rho, "trivial"))
     if not run.goal_met():
-        job.methods()
         run.save_state()
         try:
             run.say("loading the kernels, which are compiled on first use")

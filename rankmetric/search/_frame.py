@@ -21,6 +21,7 @@ from ._packed import MAX_WORD, Words, apply, apply_all, fill_parity_check, inser
 MAX_VIEWS = 250_000
 MAX_BALL_WRITES = 2**24
 MAX_SCORE_WRITES = 2**32
+FRAME_LIMITS = "a block of at most 2^62 words, 250000 views, and 2^24 steps for each ball and 2^32 for all"
 
 
 def digits_of(words: Words, q: int, length: int) -> Words:

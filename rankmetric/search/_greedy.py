@@ -37,6 +37,7 @@ class Convolution:
 
     def __init__(self, ball: NDArray[np.uint8], p: int) -> None:
         self.p = p
+        self.spectrum: np.ndarray
         if p == 2:
             self.spectrum = ball.astype(np.int32 if len(ball) * int(ball.sum()) < 2**31 else np.int64)
             walsh_hadamard(self.spectrum)

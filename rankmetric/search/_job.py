@@ -12,6 +12,7 @@ from rankmetric.codes import Code, LinearCode, RankSpace
 from ._frame import Frame, frames
 from ._trials import METHODS
 
+PROVERS = {"exhaustive": "exhaustive_search", "partition": "partition_proof"}
 MAX_Q = 256
 MAX_AUTOMATIC_GREEDY = 2**16
 
@@ -90,10 +91,10 @@ class Job:
 
 def check_method(method: str, linear: bool) -> str:
     """Return the method to run, after checking that it exists and gives the kind of code asked for."""
-    if method == "exhaustive":
-        raise ValueError("the exhaustive method has its own call, rankmetric.search.exhaustive_search")
+    if method in PROVERS:
+        raise ValueError(f"the {method} method has its own call, rankmetric.search.{PROVERS[method]}")
     if method != "auto" and method not in METHODS:
-        raise ValueError(unknown_name("method", method, ["auto", *METHODS]))
+        raise ValueError(unknown_name("method", method, ["auto", *METHODS, *PROVERS]))
     if linear and method not in ("auto", "linear"):
         raise ValueError(f"method {method} does not keep to linear codes; use method linear")
     return "linear" if linear else method

@@ -181,7 +181,7 @@ def draw(state: NDArray[np.uint64], bound: int) -> int:
     z = state[0]
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(1)) % bound
+    return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(1)) % bound  # type: ignore[return-value]
 
 
 def parity_check(basis: Words, digits: int, p: int) -> tuple[Words, int]:
@@ -194,7 +194,8 @@ def parity_check(basis: Words, digits: int, p: int) -> tuple[Words, int]:
 
 def free_places(check: Words, syndromes: int, p: int) -> Words:
     """Return, for each digit of the syndrome in turn, a unit vector with that digit as its syndrome."""
-    images, units = check.tolist(), []
+    images = check.tolist()
+    units: list[int] = []
     while p ** len(units) < syndromes:
         units.append(p ** images.index(p ** len(units)))
     return np.array(units, np.int64)

@@ -9,6 +9,9 @@ from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
+
+from loky import ProcessPoolExecutor
 
 from ._job import Found, Job
 
@@ -95,6 +98,15 @@ def _serve(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+class _ProcessPool(ProcessPoolExecutor):
+    """Declines to cancel a batch, because loky fails to kill its workers while it holds a cancelled one."""
+
+    def submit(self, *args: Any, **kwargs: Any) -> Any:
+        future = super().submit(*args, **kwargs)
+        future.cancel = lambda: False
+        return future
+
+
 @contextmanager
 def local_executor(workers: int) -> Iterator[Executor]:
     """Give one thread, or a pool of processes that needs no ``__main__`` guard in the caller's script."""
@@ -102,9 +114,7 @@ def local_executor(workers: int) -> Iterator[Executor]:
         with ThreadPoolExecutor(1) as thread:
             yield thread
         return
-    from loky import ProcessPoolExecutor
-
-    pool = ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),))
+    pool = _ProcessPool(workers, initializer=_serve, initargs=(os.getpid(),))
     try:
         yield pool
     finally:

@@ -82,7 +82,8 @@ def _random_blocks(q: int, length: int, favourite: int, rng: Random) -> list[int
 
 def _random_exponents(q: int, blocks: list[int], order: int, rng: Random) -> list[int]:
     """Return an element of each block whose order divides ``order``; equal blocks often agree."""
-    exponents, shared = [], {}
+    exponents = []
+    shared: dict[int, int] = {}
     agree = rng.random() < 0.4
     for size in blocks:
         units = q**size - 1

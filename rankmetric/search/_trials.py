@@ -8,10 +8,10 @@ from random import Random
 import numpy as np
 
 from ._annealing import NO_SCORE, anneal, spin
-from ._frame import Frame, product_map
+from ._frame import FRAME_LIMITS, Frame, product_map
 from ._greedy import MAX_GREEDY_SPACE, greedy_cosets
 from ._packed import Words, apply
-from ._symmetry import Group, field_group, random_group, scalar_group, trivial_group
+from ._symmetry import MAX_BLOCK_ORDER, Group, field_group, random_group, scalar_group, trivial_group
 from ._unions import MAX_POINTS, MAX_SYNDROMES, cover_by_cosets, views_with_holes
 
 _NONE = np.zeros(0, np.int64)
@@ -208,7 +208,7 @@ class Method:
     run: Callable[[list[Frame], int, Random], Candidate | None]
     share: float
     suits: Callable[[Frame], bool] = lambda frame: True
-    limit: str = "a block of at most 2^62 words with at most 250000 views, scored in at most 2^32 steps"
+    limit: str = FRAME_LIMITS
 
 
 METHODS = {
@@ -224,7 +224,12 @@ METHODS = {
         lambda frame: frame.view_count * frame.p**frame.view_digits <= MAX_POINTS,
         "at most 2^14 points in all views together",
     ),
-    "linear": Method(partial(_subspace, over_extension=True), 0.5, lambda frame: frame.rows_are_coordinates),
+    "linear": Method(
+        partial(_subspace, over_extension=True),
+        0.5,
+        lambda frame: frame.rows_are_coordinates and frame.q**frame.columns <= MAX_BLOCK_ORDER,
+        f"q^m at most 2^16, and {FRAME_LIMITS}",
+    ),
     "additive": Method(partial(_subspace, over_extension=False), 4),
     "cosets": Method(_cosets, 2),
     "orbits": Method(partial(_union, symmetric=True), 5),
