@@ -2,7 +2,8 @@
 
 from functools import cached_property
 
-from ._code import Code, as_space
+from ._code import Code
+from ._cosets import as_space
 from ._digits import Matrix
 from ._space import RankSpace
 from ._writing import check_size

@@ -8,8 +8,8 @@ from typing import Any
 from rankmetric._arguments import as_integer
 
 from ._checks import as_list
-from ._code import as_space
 from ._constructed import ConstructedCode
+from ._cosets import as_space
 from ._digits import Matrix, Vector
 from ._field import dot, row_reduce
 from ._gabidulin import GabidulinCode

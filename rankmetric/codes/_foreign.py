@@ -28,7 +28,7 @@ def is_galois(value: Any) -> bool:
 
 def is_sage_element(value: Any) -> bool:
     """Return whether ``value`` is an element of a finite field of Sage."""
-    if not hasattr(value, "parent") or not hasattr(value, "multiplicative_order"):
+    if not hasattr(value, "parent") or not hasattr(value, "multiplicative_order") or is_sage_matrix(value):
         return False
     parent = value.parent()
     return hasattr(parent, "is_field") and bool(parent.is_field() and parent.is_finite())

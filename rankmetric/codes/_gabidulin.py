@@ -9,8 +9,8 @@ from typing import Any
 
 from rankmetric._arguments import as_integer
 
-from ._code import as_space
 from ._constructed import ConstructedCode, DecodingError
+from ._cosets import as_space
 from ._digits import Matrix, Vector
 from ._distances import from_moments
 from ._field import Element, dot

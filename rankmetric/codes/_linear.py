@@ -3,7 +3,8 @@
 from typing import Any
 
 from ._checks import as_vector
-from ._code import Code, as_space
+from ._code import Code
+from ._cosets import as_space
 from ._digits import Matrix, Vector
 from ._field import row_reduce
 from ._space import RankSpace

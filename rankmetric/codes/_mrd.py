@@ -4,8 +4,9 @@ from typing import Any
 
 from rankmetric._arguments import as_integer
 
-from ._code import Code, as_space
+from ._code import Code
 from ._constructed import ConstructedCode, DecodingError
+from ._cosets import as_space
 from ._digits import Matrix, Vector
 from ._gabidulin import GabidulinCode
 from ._linear import LinearCode

@@ -7,7 +7,8 @@ from math import prod
 from rankmetric._arguments import as_integer
 
 from ._checks import check_listing
-from ._code import Code, as_space
+from ._code import Code
+from ._cosets import as_space
 from ._digits import Matrix, Vector
 from ._linear import LinearCode, build_code
 from ._space import RankSpace

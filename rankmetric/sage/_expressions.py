@@ -48,7 +48,8 @@ def to_sage(expr: sympy.Basic) -> Any:
         return bool(expr) if expr.is_Boolean else SR(expr._sage_())
     function = NATIVE.get(expr.func)
     if isinstance(expr, sympy.floor | sympy.ceiling):
-        if not expr.has(sympy.log, sympy.harmonic, sympy.NumberSymbol, symbolic.invertible_fraction):
+        # Sage rounds by its own interval arithmetic, which cannot see into a callback.
+        if not expr.args[0].has(sympy.Function, sympy.Sum, sympy.Product):
             function = floor if isinstance(expr, sympy.floor) else ceil
     elif isinstance(expr, sympy.Function) and not isinstance(expr, sympy.Piecewise):
         function = function or _callback(expr.func.__name__, expr.func, len(expr.args))

@@ -192,7 +192,7 @@ LINE = SPACE.elementary_subspace([1, 0])
     [
         (lambda: rm.RankSpace(6, 2, 2), "prime power"),
         (lambda: rm.RankSpace(2, 0, 2), "m must be at least 1"),
-        (lambda: rm.RankSpace(2, 10**9, 2), "more than 4096 bits"),
+        (lambda: rm.RankSpace(2, 10**9, 2), "more than 2048 bits"),
         (lambda: rm.RankSpace(2, 2, 2, [1, 0, 1]), "reducible over GF.2."),
         (lambda: rm.RankSpace(4, 2, 2, [1, 1, 1]), "reducible over GF.4."),
         (lambda: rm.RankSpace(2, 3, 2, [1, 1, 1]), "has 4 coefficients"),

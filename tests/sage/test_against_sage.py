@@ -71,6 +71,8 @@ def test_matrices_go_in_as_matrix_forms_and_as_generators():
     assert matrix(GF(3), space.to_matrix(word)) == form
     assert space.vector(form) == space.from_matrix(form) == space.vector(word)
     assert rm.codes.Code.from_words(space, [form, word]).size == 1
+    assert rm.RankSpace(2, 3, 3).rank(matrix.identity(GF(2), 3)) == 3
+    assert rm.RankSpace(2, 1, 1).rank(matrix.identity(GF(2), 1)) == 1
     over_four = random_matrix(GF(4), 3, 2) * random_matrix(GF(4), 2, 5)
     assert rm.RankSpace(4, 3, 5).rank(over_four) == over_four.rank()
     assert rm.RankSpace(2, 3, 3, GF(2)["x"]([1, 0, 1, 1])).modulus == (1, 0, 1, 1)
@@ -177,7 +179,7 @@ def test_bounds_evaluate_exactly_in_the_symbolic_ring(name):
     assert expr.parent() is SR and str(expr) and latex(expr)
     for q, m, n, rho in (2, 4, 4, 1), (2, 7, 7, 2), (3, 9, 8, 2):
         if bound.applies(q, m, n, rho):
-            assert ZZ(expr.subs(q=q, m=m, n=n, rho=rho)) == bound(q, m, n, rho)
+            assert str(expr.subs(q=q, m=m, n=n, rho=rho)) == str(bound(q, m, n, rho))
     assert rm.symbolic.evaluate(from_sage(expr), q=2, m=4, n=4, rho=1) == bound(2, 4, 4, 1)
 
 
@@ -185,5 +187,9 @@ def test_expressions_go_both_ways():
     volume = rm.ball_volume(rm.q, rm.m, rm.n, rm.rho)
     assert from_sage(to_sage(volume / rm.q)) == volume / rm.q
     assert to_sage(volume).subs(q=2, m=4).subs(n=4, rho=1) == 226
+    assert str(to_sage(rm.q**16 / volume).subs(q=2, m=4, n=4, rho=1)) == "32768/113"
+    for kind in int, ZZ:
+        large = to_sage(3 * volume + 1).subs(q=kind(3), m=kind(40), n=kind(30), rho=kind(9))
+        assert str(large) == str(3 * rm.ball_volume(3, 40, 30, 9) + 1)
     assert bool(to_sage(rm.rho < rm.n).subs(rho=1, n=2))
     assert abs(to_sage(rm.symbolic.invertible_fraction(rm.q)).subs(q=2).n() - 0.2887880950866) < 1e-12
