@@ -9,6 +9,7 @@ from sympy import Eq, Expr, Ge, Gt, Integer, Le, Lt, Sum, Symbol, sqrt, symbols
 from rankmetric._integers import floor_log
 from rankmetric.bounds._bound import Statement
 from rankmetric.bounds._define import PROPER, SPACE_SIZE, bound, greatest, overlap_at, volume
+from rankmetric.bounds._quantities import K_R
 from rankmetric.geometry._counts import Notation, SpaceFunction, sphere_size
 from rankmetric.symbolic._analogues import qbinomial
 from rankmetric.symbolic._exact import Compiler, Program
@@ -17,6 +18,7 @@ from rankmetric.symbolic._symbols import l, m, n, q, rho
 
 if TYPE_CHECKING:
     from rankmetric.symbolic._rate_sizes import Index, Rules
+    from rankmetric.symbolic._series_rules import Expansion
 
 
 def _points(dimension: Expr) -> Expr:
@@ -113,6 +115,29 @@ class overlap_level(SpaceFunction):
         # q^(lm) <= K_R, which by Cor. 7 and Lemma 5 is O(mn q^((m - rho)(n - rho))).
         return rules.between(0, (m - rho) * (n - rho) / m, error=-1)
 
+    def _eventually(self, expansion: "Expansion") -> Expr:
+        """Take the steps of ``_best_level``, with each comparison decided by a series."""
+        order, rows, length, radius = self.args
+        if not (length.is_Integer and radius.is_Integer and 0 < radius < length):
+            raise ValueError(f"a series for {self} needs numbers 0 < rho < n")
+        formula = _overlap_formula().args[0].xreplace(dict(zip((q, m, n, rho), self.args, strict=True)))
+
+        def ratio(level: int) -> Expr:
+            return formula.xreplace({l: Integer(level)})
+
+        def allowed(level: int) -> int:
+            higher = range(length - radius, level, -1)
+            return next(
+                (a for a in higher if expansion.is_positive(ratio(level) + 1 - order ** (a * rows))), level
+            )
+
+        level = 0
+        while (step := allowed(level)) > level and expansion.is_positive(
+            ceiling(ratio(step)) - ceiling(ratio(level))
+        ):
+            level = step
+        return Integer(level)
+
     def _notation(self) -> Notation:
         return r"l_{\mathrm{best}}", "l_best", (), (*self._space, self.args[3])
 
@@ -124,7 +149,8 @@ def overlap() -> Statement:
     It holds for every l with q^(lm) ≤ K_R. The best l is found from l = 0 upwards, each step
     justified by the bound before it.
     """
-    return Statement(_overlap_formula(), PROPER, {l: overlap_level(q, m, n, rho)}, parameter=l)
+    choices = Ge(l, 0, evaluate=False), Le(q ** (l * m), K_R(q, m, n, rho), evaluate=False)
+    return Statement(_overlap_formula(), PROPER, {l: overlap_level(q, m, n, rho)}, l, choices=choices)
 
 
 @bound("lower", "", "Cor. 5")

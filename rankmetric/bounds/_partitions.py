@@ -17,6 +17,7 @@ from rankmetric.symbolic._numbers import check_index, check_space_size
 
 if TYPE_CHECKING:
     from rankmetric.symbolic._rate_sizes import Index, Rules
+    from rankmetric.symbolic._series_rules import Expansion
 
 Partition = tuple[tuple[int, int], ...]
 
@@ -80,6 +81,12 @@ class direct_sum_gain(SpecialFunction):
         miss = Max(0, 2 * m - 3 * n + rho, 2 * m - n - 5 * rho, evaluate=False)
         two_blocks = ((2 * m - n + 3 * rho) ** 2 - miss**2) / 16 - rho * (m - n + rho)
         return rules.near(Min(rho * (n - rho), two_blocks, evaluate=False), error=1)
+
+    def _eventually(self, expansion: "Expansion") -> Expr:
+        m, n, rho = self.args
+        if not expansion.is_positive(m - n - rho + 1):
+            raise ValueError(f"no rule gives a series for {self}")
+        return rho * (n - rho)
 
     def _notation(self) -> Notation:
         return r"g_{\mathrm{best}}", "g_best", (), self.args

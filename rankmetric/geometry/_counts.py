@@ -107,7 +107,8 @@ class ball_volume(SpaceFunction):
     """
 
     parameters = ("q", "m", "n", "rho")
-    is_positive = True
+    # SymPy takes a positive integer function to be least where its symbols are, and tries q = 1.
+    is_nonnegative = True
 
     @classmethod
     def _kernel(cls, *args: Any) -> Any:
@@ -192,6 +193,11 @@ class intersection_number(_AtDistance):
 
     def _definition(self) -> Expr:
         q, m, n, i, j, d = self.args
+        if all(index.is_Integer for index in (i, j, d)) and not (m.is_Integer or n.is_Integer):
+            # The sum would have a symbolic number of terms, which no simplification removes.
+            from rankmetric.geometry._recurrence import by_recurrence
+
+            return by_recurrence(q, m, n, int(i), int(j), int(d))
         t = fresh_index("t", *self.args)
         first, second, third = (qkrawtchouk(q, m, n, k, t) for k in (i, j, d))
         last = m if (n - m).is_positive else n

@@ -2,12 +2,16 @@
 
 from typing import Any
 
-from sympy import Expr
+from sympy import Expr, Float, S, Symbol
 
+from rankmetric._arguments import LimitError, as_integer
 from rankmetric.symbolic._numbers import as_expression
 from rankmetric.symbolic._rate import rate
+from rankmetric.symbolic._rate_indices import quote
 from rankmetric.symbolic._rate_region import NoRuleError
 from rankmetric.symbolic._symbols import m, q
+
+MAX_ORDER = 40
 
 
 def asymptotic_rate(expr: Any) -> Expr:
@@ -45,11 +49,87 @@ def asymptotic_rate(expr: Any) -> Expr:
     """
     try:
         if not _is_bound(expr):
-            return rate(as_expression(expr, "the expression"), None)
+            return rate(_formula(expr), None)
         formula = q ** (m * expr.expr) if expr.quantity == "dimension" else expr.expr
         return rate(formula, expr.statement.conditions)
     except NoRuleError as error:
         raise ValueError(str(error)) from None
+
+
+def asymptotic_series(expr: Any, variable: Symbol = q, order: int = 3) -> Expr:
+    r"""Return the expansion of ``expr`` as q or m grows and everything else stays fixed.
+
+    Parameters
+    ----------
+    expr : sympy.Expr
+        For a series in q, give m, n and the radii values. For one in m, give them to n and the radii;
+        q may be a number or a symbol.
+    variable : sympy.Symbol
+        q, for falling powers of q, or m, for falling powers of :math:`q^m`.
+    order : int
+        How many powers to give, from the leading one on. The limit is 40.
+
+    Returns
+    -------
+    sympy.Expr
+        The terms plus an order term, which ``removeO()`` drops. There is none if the terms are
+        exact from some point on. Where a floor or a ceiling hides later terms, the series ends early.
+
+    Raises
+    ------
+    ValueError
+        If no rule applies, or every known term cancels.
+
+    Examples
+    --------
+    >>> import rankmetric as rm
+    >>> from rankmetric import q, m
+    >>> rm.asymptotic_series(rm.ball_volume(q, 6, 6, 3), q, order=3)
+    2*q**25 + q**26 + q**27 + O(q**24, (q, oo))
+    >>> rm.asymptotic_series(rm.bounds.sphere_covering(2, m, 4, 1), m, order=2)
+    14*2**(2*m)/225 + 2**(3*m)/15 + O(2**m, (m, oo))
+    """
+    from rankmetric.symbolic._series import series
+
+    if not isinstance(variable, Symbol) or variable.name not in ("q", "m"):
+        raise ValueError(
+            f"a series is in the symbol q or m, not {variable!r}; for growing rho, use symbolic.leading_term"
+        )
+    order = as_integer(order, "order", 1)
+    if order > MAX_ORDER:
+        raise LimitError(f"a series of order {order} is past the limit, {MAX_ORDER}")
+    return series(_formula(expr), variable, order)
+
+
+def leading_term(expr: Any) -> Expr:
+    r"""Return the term whose ratio to ``expr`` tends to 1 as ρ, m - ρ and n - ρ grow, for fixed q.
+
+    They may grow at any speeds. The distance d may take the place of ρ. With no radius, m and n grow.
+
+    Raises
+    ------
+    ValueError
+        If leading terms may cancel, or no rule applies.
+
+    Examples
+    --------
+    >>> from rankmetric import ball_volume, q, m, n, rho
+    >>> from rankmetric.symbolic import leading_term
+    >>> leading_term(ball_volume(q, m, n, rho) / q**(rho * (m + n - rho)))
+    1/invertible_fraction(q)
+    """
+    from rankmetric.symbolic._series_leading import leading
+
+    return leading(_formula(expr))
+
+
+def _formula(value: Any) -> Expr:
+    expr = value.expr if _is_bound(value) else as_expression(value, "the expression")
+    if expr.has(Float):
+        raise ValueError(f"{quote(expr)} has a floating-point number: use a Rational")
+    if expr.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit):
+        raise ValueError(f"{quote(expr)} is not a real number")
+    return expr
 
 
 def _is_bound(value: Any) -> bool:

@@ -17,8 +17,6 @@ _DELTA = Symbol("delta", nonnegative=True)
 
 def rate(expr: Expr, conditions: Sequence[sympy.Basic] | None) -> Expr:
     """Return the rate where the conditions hold. Without any, find a domain and say which."""
-    if expr.has(sympy.Float):
-        raise ValueError(f"{quote(expr)} has a floating-point number: use a Rational")
     expr, ratios = _with_radii(expr)
     if conditions is not None:
         differences = [c.gts - c.lts for c in conditions if c.is_Relational and hasattr(c, "gts")]
@@ -71,6 +69,14 @@ def _field_order(expr: Expr) -> Expr:
     orders = {function.args[function.parameters.index("q")] for function in functions}
     order = orders.pop() if len(orders) == 1 and not expr.has(q) else q
     return order if order.is_Integer and order > 1 else q
+
+
+def base_of_powers(expr: Expr) -> Expr:
+    """Return the q of q^m, which may have been given as a number."""
+    if (order := _field_order(expr)) != q or expr.has(q):
+        return order
+    powers = (power for power in expr.atoms(sympy.Pow) if not power.exp.is_number)
+    return min((power.base for power in powers if power.base.is_Integer and power.base > 1), default=q)
 
 
 class _Limit:

@@ -120,7 +120,9 @@ class Region:
             raise NoRuleError("no rule applies: the logarithm of a term is not quadratic in its index")
         low, high = self._ranges[symbol]
         curvature, slope = polynomial.nth(2), polynomial.nth(1)
-        if curvature == 0 or self.nonnegative(curvature):
+        if curvature == 0 and slope.is_Rational:
+            places = [high if slope > 0 else low]
+        elif curvature == 0 or self.nonnegative(curvature):
             places = [low, high]
         elif self.is_constant(curvature) and constant_sign(curvature) < 0:
             vertex = self.extreme(Least, [high.value, sympy.expand(-slope / (2 * curvature))])

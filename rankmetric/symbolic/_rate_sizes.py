@@ -166,7 +166,8 @@ class Rules(SumRules):
         if (last - first).is_Integer and 0 <= last - first < _MOST_TERMS_UNROLLED:
             return self.size(unroll(expr))
         low, high = self.index(first), self.index(last)
-        forward = self.holds(last - first)
+        # An empty product is 1, while an empty sum has no logarithm.
+        forward = self.holds(last - first + int(isinstance(expr, sympy.Product)))
         if not forward:
             # Reversed limits give minus the terms between them, by Karr's convention.
             ends, slack = (low.value, high.value), max(low.error, high.error)
