@@ -46,6 +46,17 @@ def _has_opaque_part(value: Fraction) -> bool:
     return not all(generator.base.is_Symbol or generator.base.is_Rational for generator in value.generators())
 
 
+def _has_nested_sums(definition: Expr, inside: bool = False) -> bool:
+    if definition.has(sympy.Sum) and inside:
+        return True
+    parts = (function._definition() for function in definition.atoms(SpecialFunction))
+    return any(_has_nested_sums(x, inside or definition.has(sympy.Sum)) for x in parts if x is not None)
+
+
+class _NoClosedForm(Exception):
+    """The definition of a function has led to a part that does not close."""
+
+
 class Algebra:
     """Translates expressions to fractions over one field, on one region."""
 
@@ -58,6 +69,7 @@ class Algebra:
         self.indices: set[Expr] = set()
         #: For each family of sums or products, the members that have become generators.
         self.anchors: dict[Any, list[Any]] = {}
+        self.in_definition = False
         self._known: dict[Expr, Fraction] = {}
         self._shown: dict[Expr, Expr] = {}
 
@@ -153,6 +165,12 @@ class Algebra:
             return self._extreme(expr)
         if isinstance(expr, sympy.Abs) and (sign := self.holds(self.index(expr.args[0]))) is not None:
             return self(expr.args[0]) if sign else -self(expr.args[0])
+        if isinstance(expr, sympy.floor | sympy.ceiling) and (value := self(expr.args[0])).generators():
+            # SymPy can take seconds to ask itself whether a long quotient is an integer.
+            if value.bottom.is_one() and all((x.base**x.exponent).is_integer for x in value.generators()):
+                return value
+            if (argument := self.closed(expr.args[0])).free_symbols:
+                return field.generator(expr.func(argument, evaluate=False))
         if not isinstance(expr, sympy.Function):
             return field.generator(expr)
         return self._opaque(expr, expr.func(*map(self.closed, expr.args)))
@@ -189,14 +207,26 @@ class Algebra:
         base = dict(zip(function.parameters, function.args, strict=True)).get("q", S(2))
         # At 0 and at the roots of unity, the quotients in the definitions are 0/0.
         definition = None if base.is_number and abs(base) in (0, 1) else self._definition(function)
-        if definition is not None:
-            try:
-                value = self(definition)
-                if not self.is_open(value, sympy.Tuple(*function.args)) or self.unfolds:
-                    return value
-            except Undefined:
-                pass
+        if definition is None:
+            return self.field.generator(function)
+        outer = self.in_definition, self.unfolds
+        # Sums of sums with symbolic limits cost much to unfold, and no rule here could use them.
+        self.in_definition, self.unfolds = True, self.unfolds and not _has_nested_sums(definition)
+        try:
+            value = self(definition)
+            if self.unfolds or not self.is_open(value, sympy.Tuple(*function.args)):
+                return value
+        except (Undefined, _NoClosedForm):
+            pass
+        finally:
+            self.in_definition, self.unfolds = outer
+        self.give_up_definition()
         return self.field.generator(function)
+
+    def give_up_definition(self) -> None:
+        """Stop at a part that does not close, if the function that it defines would be kept anyway."""
+        if self.in_definition and not self.unfolds:
+            raise _NoClosedForm
 
     def _definition(self, function: SpecialFunction) -> Expr | None:
         if isinstance(function, qbinomial):
@@ -210,7 +240,7 @@ class Algebra:
         return function._definition()
 
     def _piecewise(self, expr: sympy.Piecewise) -> Fraction:
-        branches = []
+        branches: list[tuple[Expr, Any]] = []
         for value, condition in expr.args:
             try:
                 answer = self.truth(condition)

@@ -7,7 +7,7 @@ from sympy import Expr
 
 from rankmetric.symbolic._algebra import Algebra, Mode, Split
 from rankmetric.symbolic._fractions import Undefined
-from rankmetric.symbolic._region import Region, Row, as_form, as_row, opposite
+from rankmetric.symbolic._region import Region, as_form, as_row, opposite
 from rankmetric.symbolic._setting import Setting
 from rankmetric.symbolic._substitution import substitute
 
@@ -61,20 +61,17 @@ def _difference(setting: Setting, left: Expr, right: Expr, case: Region) -> bool
     symbols = set().union(*(generator.free_symbols for generator in difference.generators()))
     for row in case.edges():
         matters = substitute(as_form(row), values).free_symbols & symbols
-        if matters and case.implies(opposite(row, 1 - MAX_VALUES)) and not _is_tight(case, row):
-            raise Split((row[0], row[1] - 1))
+        past_the_edge = row[0], row[1] - 1
+        if matters and case.implies(opposite(row, 1 - MAX_VALUES)) and case.decide(past_the_edge) is None:
+            raise Split(past_the_edge)
     return True
-
-
-def _is_tight(region: Region, row: Row) -> bool:
-    return region.implies(opposite(row, 0))
 
 
 def fixed_symbols(setting: Setting, region: Region) -> dict[Expr, Expr]:
     """Solve the equations that hold on the whole region, for as many symbols as they allow."""
     values = setting.equations()
     for edge in region.edges():
-        row = as_row(substitute(as_form(edge), values)) if _is_tight(region, edge) else None
+        row = as_row(substitute(as_form(edge), values)) if region.implies(opposite(edge, 0)) else None
         if row is None:
             continue
         for key, coefficient in sorted(row[0], key=sympy.default_sort_key):

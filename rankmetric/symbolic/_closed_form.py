@@ -16,8 +16,9 @@ from rankmetric.symbolic._substitution import substitute
 def closed_form(expr: Any, given: Any = ()) -> Any:
     r"""Return ``expr`` factored, and free of sums and q-functions where such a form is found.
 
-    With n and the radii fixed, a count becomes a rational function of q and :math:`q^m`. Floors,
-    logarithms, minima and whatever else has no closed form are kept, with their arguments closed.
+    With n, the radii and the distance fixed, a count becomes a rational function of q and
+    :math:`q^m`. Floors, logarithms, minima and whatever else has no closed form are kept, with
+    their arguments closed.
 
     The result equals ``expr`` wherever ``expr`` is defined, for q > 1 and integer indices. It may
     have a value where ``expr`` has none: a count at distance d means nothing for m < d.
@@ -56,9 +57,7 @@ def closed_form(expr: Any, given: Any = ()) -> Any:
     try:
         if inner.has(sympy.nan, sympy.zoo) and not inner.has(sympy.Piecewise):
             raise Undefined
-        algebra = Algebra(setting, setting.region, Mode.CLOSE)
-        closed = algebra.closed(inner)
-        merged = shorten(setting, closed)
-        return setting.outward(closed if merged == closed else algebra.closed(merged))
+        merged = shorten(setting, inner, closing=True)
+        return setting.outward(Algebra(setting, setting.region, Mode.CLOSE).closed(merged))
     except Undefined:
         raise ValueError(f"{expr} divides by zero for all values of its symbols") from None

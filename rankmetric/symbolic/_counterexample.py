@@ -17,6 +17,8 @@ from rankmetric.symbolic._substitution import substitute
 
 _FIELD_ORDERS = (2, 3, 4, 5, 7, 8, 9, 11, 16)
 _PRECISION = 256
+#: A counterexample is moved to values below this size where that keeps it one.
+_SMALL = 8
 
 
 class Counterexample(NamedTuple):
@@ -56,24 +58,34 @@ def find_counterexample(setting: Setting, region: Region, tries: int) -> Counter
         tests, sides = list(map(Compiler(), conditions)), list(map(Compiler(), setting.expressions))
     except ValueError:
         return None
-    for point in _points(setting, region, symbols, tries):
+    equations = setting.equations()
+
+    def attempt(free: dict[Expr, Expr]) -> Counterexample | None:
         try:
-            point |= {symbol: substitute(value, point) for symbol, value in setting.equations().items()}
+            point = free | {symbol: substitute(value, free) for symbol, value in equations.items()}
             if not all(y.is_Rational and check_assumptions(y, x) for x, y in point.items()):
-                continue
+                return None
             values = {symbol: to_flint(value) for symbol, value in point.items()}
             with ctx.workprec(_PRECISION):
                 if not all(test(values) for test in tests):
-                    continue
+                    return None
                 left, right = (side(values) for side in sides)
-                gap = left - right
-                if gap > 0 or gap < 0:
-                    named = {setting.outward(symbol): point[symbol] for symbol in symbols}
-                    return Counterexample(named, (_shown(left), _shown(right)))
+                if not (left - right > 0 or left - right < 0):
+                    return None
         except (ValueError, ZeroDivisionError):
             # A side is undefined at this point, or too large to work out.
-            continue
-    return None
+            return None
+        return Counterexample({setting.outward(x): point[x] for x in symbols}, (_shown(left), _shown(right)))
+
+    point = next(filter(lambda x: attempt(x) is not None, _points(setting, region, symbols, tries)), None)
+    if point is None:
+        return None
+    for symbol in 2 * list(point):
+        nearer = (
+            sympy.Integer(x) for size in range(_SMALL) for x in (size, -size) if size < abs(point[symbol])
+        )
+        point[symbol] = next((x for x in nearer if attempt(point | {symbol: x})), point[symbol])
+    return attempt(point)
 
 
 def _shown(value: Any) -> Expr:

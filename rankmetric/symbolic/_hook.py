@@ -35,7 +35,7 @@ class _Simplifier:
         return partial(_simplify, expr)
 
 
-def teach_simplify(kind: type) -> None:
+def teach_simplify(kind: Any) -> None:
     """Route ``sympy.simplify`` through this package for expressions that hold a ``kind``."""
     for node in (sympy.Add, sympy.Mul, sympy.Pow, kind):
         if not hasattr(node, "_eval_simplify"):

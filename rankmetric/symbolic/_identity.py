@@ -9,6 +9,7 @@ from sympy import Basic, Expr
 
 from rankmetric.symbolic._cases import compare
 from rankmetric.symbolic._counterexample import find_counterexample
+from rankmetric.symbolic._induction import holds_by_induction
 from rankmetric.symbolic._numbers import as_expression
 from rankmetric.symbolic._setting import Setting
 
@@ -78,7 +79,7 @@ def check_identity(left: Any, right: Any = None, given: Any = ()) -> Verdict:
     and q > 1.
 
     The check decides identities between rational functions of symbols, powers such as
-    :math:`q^m` and :math:`q^{mn}`, and counts whose n and radii are fixed. It also proves those
+    :math:`q^m` and :math:`q^{mn}`, and counts with fixed radii and distance. It also proves those
     that follow from shifting the indices of q-functions, from geometric sums, or from a
     first-order recurrence of a sum. Others may be undecided.
 
@@ -112,7 +113,7 @@ def check_identity(left: Any, right: Any = None, given: Any = ()) -> Verdict:
     found = find_counterexample(setting, setting.region, _QUICK_TRIES)
     if found is None:
         gap, defined, reason = compare(setting, *setting.expressions)
-        if gap is None:
+        if gap is None or holds_by_induction(setting, *setting.expressions):
             if not defined:
                 raise ValueError("a side is undefined at every point that meets the conditions")
             return Verdict("proved", setting.conditions)

@@ -3,13 +3,14 @@
 from typing import TYPE_CHECKING
 
 import sympy
-from sympy import Expr
+from sympy import Expr, S
 
 from rankmetric._arguments import LimitError
 from rankmetric.symbolic._fractions import Fraction, Undefined
 from rankmetric.symbolic._products import symbolic_product
+from rankmetric.symbolic._readable import factored
 from rankmetric.symbolic._substitution import peel, substitute
-from rankmetric.symbolic._sums import symbolic_sum
+from rankmetric.symbolic._sums import symbolic_sum, without_zero_terms
 
 if TYPE_CHECKING:
     from rankmetric.symbolic._algebra import Algebra
@@ -31,9 +32,15 @@ def translate_loop(algebra: "Algebra", loop: Expr) -> Fraction:
     close = symbolic_sum if isinstance(loop, sympy.Sum) else symbolic_product
     try:
         term = substitute(term, {index: inner})
+        shorter = without_zero_terms(algebra, term, inner, low, high) if close is symbolic_sum else None
+        if shorter is not None:
+            return algebra(shorter)
         whole_limits = all(end.is_integer or end.is_infinite for end in (low, high))
         value = close(algebra, term, inner, low, high) if whole_limits else None
+        if value is not None and count.is_finite and _may_divide_by_zero(algebra, term, inner):
+            value = _unless_empty(algebra, value, count, S.Zero if close is symbolic_sum else S.One)
         if value is None and not count.is_Integer:
+            algebra.give_up_definition()
             loop = loop.func(substitute(algebra.closed(term), {inner: index}), (index, low, high))
     except Undefined:
         # The loop may be empty, so this does not make the whole expression undefined.
@@ -43,6 +50,20 @@ def translate_loop(algebra: "Algebra", loop: Expr) -> Fraction:
     if count.is_Integer:
         return _written_out(algebra, loop, low, int(count))
     return algebra.field.generator(loop, key=loop.as_dummy())
+
+
+def _may_divide_by_zero(algebra: "Algebra", term: Expr, index: Expr) -> bool:
+    """Return whether the terms have a common denominator that may be 0."""
+    _, factors = algebra.field.polynomial(algebra(term).bottom).factors()
+    common = (factor for factor, _ in factors if not factor.depends_on(index))
+    return any(algebra.powers.zero_condition(factor) is not sympy.false for factor in common)
+
+
+def _unless_empty(algebra: "Algebra", value: Fraction, count: Expr, empty: Expr) -> Fraction:
+    """Give the empty loop its own case: it has a value even where its terms have none."""
+    if algebra.truth(sympy.Eq(count, 0)) is False:
+        return value
+    return algebra(sympy.Piecewise((empty, sympy.Eq(count, 0)), (factored(value), True)))
 
 
 def _written_out(algebra: "Algebra", loop: Expr, low: Expr, count: int) -> Fraction:

@@ -120,6 +120,10 @@ class Powers:
         """Return the condition for an irreducible polynomial to be 0; for q**a - q**b it is a = b."""
         if self.is_positive(factor) or self.is_positive(-factor):
             return sympy.false
+        if len(factor.top) == 1 and all(
+            self.is_large(x.base) or x.base.is_nonzero for x in factor.generators()
+        ):
+            return sympy.false
         if len(factor.top) == 2:
             first, second = (self._field.polynomial(x * y) for x, y in self._field.collect(factor.top, bool))
             powers = self.of_monomial(-first / second) or {}

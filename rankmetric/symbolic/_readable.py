@@ -100,7 +100,8 @@ def _product(value: Fraction) -> Expr:
 def _divisor(field: Field, factor: Any, count: int, degrees: list[int]) -> Any:
     """Return the term of a binomial to divide it by, as in (q**n - q**k)/q**k = q**(n - k) - 1."""
     outer = [i for i, generator in enumerate(field.generators) if _is_outer(generator)]
-    for term in factor.monoms() if len(factor) == 2 else ():
+    terms = factor.monoms() if len(factor) == 2 else []
+    for term in terms if all(any(term[i] for i in outer) for term in terms) else ():
         if sum(abs(degrees[i] + count * term[i]) - abs(degrees[i]) for i in outer) < 0:
             return term
     return None

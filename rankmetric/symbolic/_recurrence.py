@@ -15,9 +15,9 @@ from rankmetric.symbolic._algebra import Algebra, Mode
 from rankmetric.symbolic._analogues import qpochhammer
 from rankmetric.symbolic._cases import compare
 from rankmetric.symbolic._fractions import Field, Fraction, Undefined
-from rankmetric.symbolic._function import SpecialFunction
+from rankmetric.symbolic._function import SpecialFunction, fresh_index, unfold
 from rankmetric.symbolic._readable import factored
-from rankmetric.symbolic._region import Region, as_form, as_row
+from rankmetric.symbolic._region import Region, as_row
 from rankmetric.symbolic._setting import domain
 from rankmetric.symbolic._substitution import substitute
 from rankmetric.symbolic._sums import is_finite_everywhere
@@ -28,13 +28,24 @@ _REACH = 2
 
 def sum_by_recurrence(algebra: Algebra, term: Expr, index: Expr, low: Expr, high: Expr) -> Expr | None:
     """Return the sum as its first value times a product, or None if no recurrence is proved."""
-    offset, size = high.as_coeff_Add()
+    size = high.as_coeff_Add()[1]
     if not (low.is_Integer and size.is_Symbol and term.has(size) and term.has(SpecialFunction)):
         return None
-    if not is_finite_everywhere(term, index, size):
+    if not is_finite_everywhere(algebra.setting, term, index, size) or unfold(term).has(sympy.Sum):
         return None
     # The induction passes through smaller sizes, so no condition on the size may be used.
-    others = Region(row for row in algebra.region.rows if not as_form(row).has(size))
+    others = algebra.region.without(size)
+    known = algebra.setting.summed.setdefault(sympy.Sum(term, (index, low, high)).as_dummy(), {})
+    rows = frozenset(others.rows)
+    product = next((x for wider, x in known.items() if x is not None and wider <= rows), None)
+    if product is None and rows not in known:
+        product = known[rows] = _solve(algebra, others, term, index, low, high)
+    return product if product is not None and algebra.holds(high - low) else None
+
+
+def _solve(algebra: Algebra, others: Region, term: Expr, index: Expr, low: Expr, high: Expr) -> Expr | None:
+    """Return the sum wherever ``high >= low`` in the region ``others``, or None."""
+    offset, size = high.as_coeff_Add()
     # A new symbol, as the first size may break the assumptions on the old one.
     v, first = sympy.Dummy(size.name, integer=True), low - offset
     sizes = others.where(v - first)
@@ -64,9 +75,9 @@ def sum_by_recurrence(algebra: Algebra, term: Expr, index: Expr, low: Expr, high
         (certificate(last + 1) - certificate(low), -b * substitute(now, {index: last}), sizes),
     )
     setting = algebra.setting.without_conditions()
-    if any(compare(setting, *claim).gap is not None for claim in claims) or not algebra.holds(size - first):
+    if any(compare(setting, *claim).gap is not None for claim in claims):
         return None
-    j = sympy.Dummy("j", integer=True)
+    j = fresh_index("j", term, high, *algebra.indices)
     ratio = substitute(factored(exact(b) / exact(a)), {v: j})
     return substitute(now, {v: first, index: low}) * sympy.Product(ratio, (j, first, size - 1))
 
@@ -120,7 +131,8 @@ def _coefficient_rows(field: Field, columns: list[Fraction], index: Expr) -> lis
 
 def _last_column_relation(field: Field, rows: list[list[Fraction]]) -> list[Fraction] | None:
     """Return a solution of the homogeneous system whose last unknown is 1, by Gauss-Jordan elimination."""
-    width, pivots = len(rows[0]), {}
+    width = len(rows[0])
+    pivots: dict[int, int] = {}
     for column in range(width):
         position = next((i for i, row in enumerate(rows) if row[column] and i not in pivots.values()), None)
         if position is None:

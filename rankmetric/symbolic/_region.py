@@ -96,6 +96,10 @@ class Region:
         """Return the part where the forms are at least 0. Those that are not linear are ignored."""
         return self.cut(*filter(None, map(as_row, forms)))
 
+    def without(self, symbol: Expr) -> "Region":
+        """Return the region of the rows that do not mention ``symbol``."""
+        return Region(row for row in self.rows if not as_form(row).has(symbol))
+
     def is_empty(self) -> bool:
         """Return True only with a proof that no point is left."""
         return any(constant < 0 for _, constant in _project(self.rows))

@@ -10,7 +10,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from rankmetric.symbolic._function import SpecialFunction
-from rankmetric.symbolic._region import Region, as_form, as_row, opposite
+from rankmetric.symbolic._region import Region, Row, as_form, as_row, opposite
 from rankmetric.symbolic._substitution import LOOPS, substitute
 
 
@@ -111,10 +111,13 @@ class Setting:
         rigid = set().union(*(arg.free_symbols for role, arg in roles if role == "exponent"), indices)
         #: The symbols in which both sides of an identity are rational functions, once the rest are fixed.
         self.continuous = free - rigid
+        #: The sums that a recurrence has been sought for, with what was found on each region.
+        self.summed: dict[Expr, dict[frozenset[Row], Expr | None]] = {}
         #: The numbers that are raised to symbolic powers.
         self.numbers = {arg for role, arg in roles if role in ("q", "base") and arg.is_Rational}
 
-        stated = (sympy.Ge(*_sides(form)) for form in implied)
+        told = Region().where(*(form for condition in conditions for form in _forms(condition)))
+        stated = (sympy.Ge(*_sides(form)) for form in implied if not told.implies(as_row(form)))
         above_one = (sympy.Gt(self.outward(x), 1) for x in sympy.ordered(self.large))
         #: All of the above that the user's own symbols do not already say, as conditions on them.
         self.conditions = tuple(

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -32,20 +33,25 @@ def simplify_functions(expr: Expr, **options: Any) -> Expr:
     return min(sympy.simplify(shorter, **options), shorter, key=options.get("measure", sympy.count_ops))
 
 
-def shorten(setting: Setting, expr: Basic) -> Any:
-    """Return ``expr`` with related q-functions merged, wherever that is proved to change no value."""
+def shorten(setting: Setting, expr: Basic, closing: bool = False) -> Any:
+    """Return ``expr`` with related q-functions merged, wherever that is proved to change no value.
+
+    When ``closing``, only a part with two functions of symbolic length is tried, and it gains no pole.
+    """
     if isinstance(expr, LOOPS) or not expr.has(SpecialFunction):
         return expr
-    args = tuple(shorten(setting, arg) for arg in expr.args)
+    args = tuple(shorten(setting, arg, closing) for arg in expr.args)
     expr = expr if args == expr.args else rebuild(expr, args)
     if not (expr.is_Add or expr.is_Mul or isinstance(expr, qbinomial)) or not _is_promising(expr):
         return expr
+    if closing and sum(map(_is_long, _functions(expr))) < 2:
+        return expr
     algebra = Algebra(setting, setting.region, Mode.GUESS)
     try:
-        best = _best_form(algebra, expr)
+        best = _best_form(algebra, expr, closing)
         if best is expr and expr.is_Add and len(groups := _similar_terms(algebra, expr)) > 1:
             return sympy.Add(
-                *(_best_form(algebra, x) if x.is_Add and _is_promising(x) else x for x in groups)
+                *(_best_form(algebra, x, closing) if x.is_Add and _is_promising(x) else x for x in groups)
             )
     except (Undefined, ValueError):
         return expr
@@ -69,6 +75,7 @@ def _is_promising(expr: Expr) -> bool:
     return len(functions) > 1 or (bool(functions) and expr.is_Mul and expr.has(sympy.Add))
 
 
+@lru_cache(maxsize=1024)
 def _is_long(function: Expr) -> bool:
     """Return whether the definition of ``function`` has a symbolic number of terms or factors."""
     definition = function._definition() or S.Zero
@@ -142,7 +149,7 @@ def _cores(expr: Expr) -> Iterator[Expr]:
     yield from (qbinomial(n, k, q) for (n, q), (k, _) in itertools.permutations(lengths, 2))
 
 
-def _best_form(algebra: Algebra, expr: Expr) -> Expr:
+def _best_form(algebra: Algebra, expr: Expr, strict: bool) -> Expr:
     """Return the cheapest proved form of ``expr`` as a rational function times a core."""
     setting, value, own = algebra.setting, algebra(expr), _functions(expr)
     candidates, budget = [], _cost(expr)
@@ -158,17 +165,17 @@ def _best_form(algebra: Algebra, expr: Expr) -> Expr:
     for cost, form, multiple in sorted(candidates, key=lambda candidate: candidate[0])[:_MAX_PROOFS]:
         if (
             cost < budget
-            and _adds_no_pole(algebra, expr, multiple)
+            and _adds_no_pole(algebra, expr, multiple, strict)
             and compare(setting, expr, form).gap is None
         ):
             return form
     return expr
 
 
-def _adds_no_pole(algebra: Algebra, expr: Expr, multiple: Fraction) -> bool:
+def _adds_no_pole(algebra: Algebra, expr: Expr, multiple: Fraction, strict: bool) -> bool:
     """Return whether ``expr`` is undefined wherever the denominator of ``multiple`` is 0.
 
-    Gaussian binomials with a negative upper index are let off: there the result may be 0/0.
+    Unless ``strict``, negative upper indices are let off, so that symbols need no assumptions.
     """
     setting = algebra.setting
     stated = [algebra(x.base) for x in expr.atoms(sympy.Pow) if x.exp.is_negative and not _functions(x.base)]
@@ -180,6 +187,7 @@ def _adds_no_pole(algebra: Algebra, expr: Expr, multiple: Fraction) -> bool:
         if zero is sympy.false or (len(factor.top) == 1 and not factor.generators()[0].base.is_Function):
             continue
         gap = zero.lhs - zero.rhs if isinstance(zero, sympy.Eq) else S.Zero
-        if compare(setting, expr, expr, setting.region.where(gap, -gap, *uppers)).defined:
+        roots = setting.region.where(gap, -gap, *(() if strict else uppers))
+        if compare(setting, expr, expr, roots).defined:
             return False
     return True

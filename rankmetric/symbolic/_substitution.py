@@ -40,4 +40,6 @@ def rebuild(expr: Basic, args: tuple[Basic, ...]) -> Basic:
     """Return ``expr`` on new arguments, without SymPy's slow attempt to order those of Min and Max."""
     if isinstance(expr, sympy.Min | sympy.Max) and any(arg.free_symbols for arg in args):
         return expr.func(*args, evaluate=False)
+    if expr.is_Relational and any(arg.has(sympy.nan, sympy.zoo) for arg in args):
+        raise ValueError(f"a side of {expr} is undefined")
     return expr.func(*args)

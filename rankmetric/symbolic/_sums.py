@@ -16,6 +16,7 @@ from rankmetric.symbolic._substitution import LOOPS, substitute
 
 if TYPE_CHECKING:
     from rankmetric.symbolic._algebra import Algebra
+    from rankmetric.symbolic._setting import Setting
 
 #: Sums and products whose limits are further apart than this are not compared.
 MAX_SHIFT = 64
@@ -26,14 +27,11 @@ def symbolic_sum(algebra: "Algebra", term: Expr, index: Expr, low: Expr, high: E
     """Return the sum of ``term``, or None if it is best left as it is."""
     from rankmetric.symbolic._recurrence import sum_by_recurrence
 
-    if low.is_finite and high.is_finite and term.has(SpecialFunction):
-        shorter = _without_zero_terms(algebra, term, index, low, high)
-        if shorter is not None:
-            return algebra(shorter)
     parts = _parts(algebra(term), index)
     closed = [_geometric(algebra, part, index, low, high) for _, part in parts]
     if any(value is None for value in closed):
-        product = sum_by_recurrence(algebra, term, index, low, high) if len(parts) <= _MAX_PARTS else None
+        hopeful = len(parts) <= _MAX_PARTS and (algebra.unfolds or not algebra.in_definition)
+        product = sum_by_recurrence(algebra, term, index, low, high) if hopeful else None
         if product is not None:
             return algebra(product)
         if not algebra.unfolds or (high - low).is_Integer or not (low.is_finite and high.is_finite):
@@ -44,9 +42,10 @@ def symbolic_sum(algebra: "Algebra", term: Expr, index: Expr, low: Expr, high: E
     )
 
 
-def is_finite_everywhere(term: Expr, *symbols: Expr) -> bool:
+def is_finite_everywhere(setting: "Setting", term: Expr, *symbols: Expr) -> bool:
     """Return whether ``term`` plainly has no pole that moves with ``symbols``."""
-    quotients = (x.base for x in term.atoms(sympy.Pow) if not x.exp.is_nonnegative)
+    powers = (x for x in term.atoms(sympy.Pow) if not x.exp.is_nonnegative)
+    quotients = (x.base if x.base.is_nonzero or {x.base, -x.base} & setting.continuous else x for x in powers)
     others = (x for x in term.atoms(sympy.Function, *LOOPS) if not isinstance(x, SpecialFunction))
     return not any(x.has(*symbols) for x in (*quotients, *others))
 
@@ -60,20 +59,31 @@ def _is_zero_from(term: Expr, index: Expr, start: Expr, direction: int) -> bool:
         return False
 
 
-def _without_zero_terms(algebra: "Algebra", term: Expr, index: Expr, low: Expr, high: Expr) -> Expr | None:
-    """Return 0 if every term is 0, or a sum of fixed length that differs only by such terms."""
+def without_zero_terms(algebra: "Algebra", term: Expr, index: Expr, low: Expr, high: Expr) -> Expr | None:
+    """Return 0 if every term is 0, or a shorter or fixed sum that differs only by such terms."""
+    if not (low.is_integer and high.is_integer and term.has(SpecialFunction)):
+        return None
     for first, last in ((low, high), (high + 1, low - 1)):
         vanishes = _is_zero_from(term, index, first, 1) or _is_zero_from(term, index, last, -1)
         if not (vanishes or algebra.region.implies(as_row(first - last - 1))):
             break
     else:
         return S.Zero
-    if not (low.is_Integer and is_finite_everywhere(term, index)) or term.has(qpochhammer):
+    if not (low.is_Integer and is_finite_everywhere(algebra.setting, term, index)) or term.has(qpochhammer):
         return None
-    if not high.is_Integer and _is_zero_from(term, index, high + 1, 1):
-        for last in sorted({x for f in term.atoms(SpecialFunction) for x in f.args if x.is_Integer}):
-            if _is_zero_from(term, index, last + 1, 1):
-                return sympy.Sum(term, (index, low, last))
+    if high.is_Integer:
+        return None
+    # A limit that the terms depend on is the one to seek a recurrence in.
+    natural = high.as_coeff_Add()[1] in term.free_symbols
+    sizes = {x for f in term.atoms(SpecialFunction) for x in f.args if x.is_integer and not x.has(index)}
+    for last in sympy.ordered(sizes):
+        earlier = algebra.region.implies(as_row(high - last))
+        if last.is_Integer:
+            ends_by_then = earlier or _is_zero_from(term, index, high + 1, 1)
+        else:
+            ends_by_then = earlier and not natural and not algebra.region.implies(as_row(last - high))
+        if ends_by_then and _is_zero_from(term, index, last + 1, 1):
+            return sympy.Sum(term, (index, low, last))
     return None
 
 
