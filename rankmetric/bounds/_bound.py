@@ -28,6 +28,8 @@ class Statement:
     parameter: sympy.Symbol | None = None
     #: That part in terms of the choice, where the choice is more than one number.
     parameter_meaning: sympy.Expr | None = None
+    #: The relations that a choice must satisfy. They are shown, not evaluated.
+    choices: tuple[sympy.Basic, ...] = ()
 
     def expand(self, expr: sympy.Basic, keep: sympy.Symbol | None = None) -> Any:
         """Return ``expr`` with the parts, except ``keep``, replaced by their definitions."""

@@ -4,7 +4,7 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpz
-from sympy import Expr, Symbol
+from sympy import Expr, Ge, Le, Symbol
 
 from rankmetric.bounds._bound import Statement
 from rankmetric.bounds._define import PROPER, bound, least
@@ -67,7 +67,8 @@ def column() -> Statement:
 
     It holds for every j from 1 to ρ.
     """
-    return Statement(_column_formula(), PROPER, {_j: column_depth(q, m, n, rho)}, parameter=_j)
+    choices = Ge(_j, 1, evaluate=False), Le(_j, rho, evaluate=False)
+    return Statement(_column_formula(), PROPER, {_j: column_depth(q, m, n, rho)}, _j, choices=choices)
 
 
 @lru_cache(maxsize=256)
@@ -111,4 +112,5 @@ def column_recursive() -> Statement:
     """
     cover = q ** (n - 1) * ball_volume(q, m - 1, n - 1, rho - 1)
     formula = least((_a + 1) * q**m, _a + ceiling(fewest_holes(q, m, n - 1, rho, _a) / cover))
-    return Statement(formula, PROPER, {_a: column_share(q, m, n, rho)}, parameter=_a)
+    choices = (Ge(_a, 0, evaluate=False),)
+    return Statement(formula, PROPER, {_a: column_share(q, m, n, rho)}, _a, choices=choices)

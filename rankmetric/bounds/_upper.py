@@ -1,6 +1,6 @@
 """The paper's upper bounds on K_R."""
 
-from sympy import EulerGamma, IndexedBase, Rational, Sum, Symbol, log, symbols
+from sympy import Eq, EulerGamma, Ge, IndexedBase, Le, Rational, Sum, Symbol, log, symbols
 
 from rankmetric.bounds._bound import Statement
 from rankmetric.bounds._define import PROPER, SPACE_SIZE, bound, greatest, least, volume
@@ -31,7 +31,14 @@ def direct_sum() -> Statement:
     g = Symbol("g", integer=True, nonnegative=True)
     i, lengths, radii = Symbol("i", integer=True), IndexedBase("n"), IndexedBase("rho")
     gain = Sum(radii[i] * (lengths[i] - radii[i]), (i, 0, l - 1))
-    return Statement(q ** (m * (n - rho) - g), PROPER, {g: direct_sum_gain(m, n, rho)}, g, gain)
+    choices = (
+        Ge(radii[i], 0, evaluate=False),
+        Le(radii[i], lengths[i], evaluate=False),
+        Le(lengths[i] + radii[i], m, evaluate=False),
+        Eq(Sum(lengths[i], (i, 0, l - 1)), n, evaluate=False),
+        Eq(Sum(radii[i], (i, 0, l - 1)), rho, evaluate=False),
+    )
+    return Statement(q ** (m * (n - rho) - g), PROPER, {g: direct_sum_gain(m, n, rho)}, g, gain, choices)
 
 
 @bound("upper", "D", "Prop. 11")

@@ -1,6 +1,7 @@
 """The bounds and counts by name, as displayed formulas in every output format."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,86 +9,160 @@ import sympy
 
 from rankmetric import geometry, symbolic
 from rankmetric._arguments import unknown_name
-from rankmetric.bounds import catalog
-from rankmetric.bounds._display import Display, display_of
-from rankmetric.report._sheet import csv_text, json_text, latex, latex_document, markdown
+from rankmetric.bounds import Bound, catalog
+from rankmetric.bounds._display import TEXT_COLUMN, Display, display_of, joined, unbroken, wrapped
+from rankmetric.bounds._printing import python, with_glyphs
+from rankmetric.report._rates import Rate, rate_domain
+from rankmetric.report._sheet import FORMATS, Entry, Math, csv_text, json_text, latex, latex_document
+from rankmetric.report._sheet import markdown as escaped_markdown
 from rankmetric.symbolic import _symbols
+from rankmetric.symbolic._function import SpecialFunction
 from rankmetric.symbolic._parse import parse_substitutions
+from rankmetric.symbolic._symbols import b, d, m, n, q, r, rho
 
-COUNTS = {
-    name: getattr(package, name)
-    for package, names in (
-        (
-            symbolic,
-            (
-                "qinteger",
-                "qfactorial",
-                "qpochhammer",
-                "qbinomial",
-                "independent_tuples",
-                "invertible_fraction",
-            ),
-        ),
-        (geometry, ("sphere_size", "ball_volume", "qkrawtchouk", "intersection_number", "ball_intersection")),
-    )
-    for name in names
+_ANALOGUES = (
+    "qinteger",
+    "qfactorial",
+    "qpochhammer",
+    "qbinomial",
+    "independent_tuples",
+    "invertible_fraction",
+)
+_GEOMETRY = ("sphere_size", "ball_volume", "qkrawtchouk", "intersection_number", "ball_intersection")
+COUNTS = {name: getattr(symbolic, name) for name in _ANALOGUES} | {
+    name: getattr(geometry, name) for name in _GEOMETRY
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Formula:
-    """A bound or a count, after substitutions."""
+    """A bound or a count after substitutions, ready to print. :func:`formula` makes one.
+
+    Examples
+    --------
+    >>> import rankmetric as rm
+    >>> rm.report.formula("ball_volume", "q=2 n=2 rho=1").closed().expr
+    3*2**m - 2
+    """
 
     name: str
     reference: str
     display: Display
     #: The right side as one expression, with the named parts substituted.
     expr: sympy.Expr
-    #: What ``asymptotic_rate`` is given: the bound itself where possible, since it knows its conditions.
-    subject: Any
+    _subject: Any
+    _values: Mapping[sympy.Symbol, sympy.Expr]
+    # What tends to a limit, as in "m -> oo".
+    _limits: tuple[Math, ...] = ()
+    # Whether the bound has conditions that its display leaves out.
+    _has_proviso: bool = False
 
     def closed(self) -> "Formula":
-        """Return the formula with its right side in closed form."""
-        expr = symbolic.closed_form(self.expr)
-        conditions = self.display.conditions
-        for symbol, part in reversed(list(self.display.parts.items())):
-            conditions = tuple(condition.xreplace({symbol: part}) for condition in conditions)
-        return replace(
-            self, expr=expr, display=replace(self.display, right=expr, parts={}, conditions=conditions)
-        )
+        """Return the formula in closed form: see :func:`rankmetric.closed_form`."""
+        named = set(self.display.parts)
+        given = [c for c in self.display.conditions if c.is_Relational and not c.free_symbols & named]
+
+        def close(expr: Any) -> Any:
+            if expr in given or expr.is_Atom:
+                return expr
+            if not expr.free_symbols & named or isinstance(expr, sympy.Sum | SpecialFunction):
+                return symbolic.closed_form(expr, given)
+            # The named parts keep their places, and what lies between them is closed.
+            return expr.func(*map(close, expr.args))
+
+        display = self.display.mapped(close)
+        if sympy.false in display.conditions:
+            needed = joined(self.display.text_conditions())
+            raise ValueError(f"{self.name} needs {needed}, which never holds with these values")
+        return replace(self, expr=symbolic.closed_form(self.expr, given), display=display)
 
     def rate(self) -> "Formula":
-        """Return the limit of log_q / (m n), in b and r."""
-        expr = symbolic.asymptotic_rate(self.subject)
-        return replace(self, expr=expr, display=Display(sympy.Symbol("rate"), "=", expr))
+        """Return the limit of log_q/(mn), in b and r: see :func:`rankmetric.asymptotic_rate`."""
+        ratio = (n / m).xreplace(self._values)
+        if {m, n} & set(self._values) and not (ratio.is_Rational and self.display.left.has(m, n)):
+            raise ValueError("a rate lets m and n grow, so give neither a value; m=2*n sets their ratio")
+        radii = {symbol: value for symbol, value in self._values.items() if symbol not in (q, m, n)}
+        subject = self._subject
+        conditions = subject.statement.conditions if isinstance(subject, Bound) else ()
+        if radii or not conditions:
+            subject = _at(subject, radii)
+            subject = q ** (m * subject) if getattr(self._subject, "quantity", "") == "dimension" else subject
+        expr = symbolic.asymptotic_rate(subject)
+        cases = [expr.args[0].cond] if isinstance(expr, sympy.Piecewise) and len(expr.args) == 1 else []
+        expr = expr.args[0].expr if cases else expr
+        domain = [*rate_domain((c.xreplace(radii) for c in conditions), expr)]
+        domain += [c for case in cases for c in sympy.And.make_args(case) if c not in domain]
+        limits = [Math("m -> oo", r"m \to \infty"), Math("n/m -> b", r"n/m \to b")]
+        if ratio.is_Rational:
+            expr, domain = expr.subs(b, ratio), [c.subs(b, ratio) if c.has(b) else c for c in domain]
+            if sympy.false in domain:
+                raise ValueError(f"{self.name} has no rate at n/m = {ratio}")
+            limits = [Math("n -> oo", r"n \to \infty")]
+        if any(item.has(r) for item in (expr, *domain)):
+            is_distance = self.display.left.has(d) and not self.display.left.has(rho)
+            limits.append(
+                Math("d/n -> r", r"d/n \to r") if is_distance else Math("rho/n -> r", r"\rho/n \to r")
+            )
+        side = 1 if self.display.relation == ">=" else -1
+        left = Rate(self.display.left, *(self._values.get(symbol, symbol) for symbol in (q, m, n)), side)
+        shown = Display(
+            left, self.display.relation, expr, conditions=tuple(c for c in domain if c != sympy.true)
+        )
+        return self._in_the_limit(expr, shown, limits)
 
-    def series(self, variable: str, order: int) -> "Formula":
-        """Return the expansion as q or m grows."""
+    def series(self, variable: str | None = None, order: int = 3) -> "Formula":
+        """Return the expansion as ``"q"`` or ``"m"`` grows; by default m, if it has no value."""
+        variable = variable or ("m" if self.expr.has(m) else "q")
+        if variable not in ("q", "m"):
+            raise ValueError(f"a series is in q or m, not {variable!r}")
+        if getattr(_symbols, variable) in self._values:
+            raise ValueError(f"a series lets {variable} grow, so give it no value")
         expr = symbolic.asymptotic_series(self.expr, getattr(_symbols, variable), order=order)
-        return replace(self, expr=expr, display=Display(self.display.left, self.display.relation, expr))
+        kept = tuple(c for c in self.display.conditions if not c.free_symbols & set(self.display.parts))
+        shown = Display(self.display.left, self.display.relation, expr, conditions=kept)
+        return self._in_the_limit(expr, shown, [Math(f"{variable} -> oo", rf"{variable} \to \infty")])
 
-    def render(self, format: str = "text", *, fragment: bool = False, use_unicode: bool = True) -> str:
+    def _in_the_limit(self, expr: sympy.Expr, shown: Display, limits: list[Math]) -> "Formula":
+        proviso = any(c.free_symbols & set(self.display.parts) for c in self.display.conditions)
+        return replace(self, expr=expr, display=shown, _limits=tuple(limits), _has_proviso=proviso)
+
+    def scope(self) -> list[Entry]:
+        """Return the words and formulas that say where it holds, each clause led by a comma."""
+        conditions = list(map(Math, self.display.text_conditions(), self.display.latex_conditions()))
+        words: list[Entry] = []
+        for lead, items in ((", as ", self._limits), (", for ", conditions)):
+            for i, item in enumerate(items):
+                words += [lead if i == 0 else " and " if i == len(items) - 1 else ", ", item]
+        return words + [", where the bound applies"] * self._has_proviso
+
+    def render(
+        self,
+        format: str = "text",
+        *,
+        fragment: bool = False,
+        use_unicode: bool = True,
+        width: int = TEXT_COLUMN,
+    ) -> str:
         """Return the formula as text (or pretty), python, latex, markdown, json or csv."""
         if format == "python":
-            return str(self.expr)
-        if format in ("json", "csv"):
-            return (
-                json_text(self._data())
-                if format == "json"
-                else csv_text([self._data() | {"conditions": " and ".join(self._data()["conditions"])}])
-            )
+            return python(self.expr)
+        if format == "json":
+            return json_text(self._data())
+        if format == "csv":
+            data = self._data()
+            return csv_text([data | {key: joined(data[key]) for key in ("limits", "conditions")}])
         caption = f"{self.name} ({self.reference})" if self.reference else self.name
         if format in ("text", "pretty"):
-            conditions = " and ".join(self.display.text_conditions())
-            return f"{caption}{conditions and ', for '}{conditions}:\n\n{self.display.pretty(use_unicode)}"
-        conditions = " and ".join(f"${condition}$" for condition in self.display.latex_conditions())
-        lead = (
-            f"{(markdown if format == 'markdown' else latex)(caption)}{conditions and ', for '}{conditions}:"
-        )
+            scope = "".join(word if isinstance(word, str) else unbroken(word.plain) for word in self.scope())
+            lead = wrapped(f"{caption}{with_glyphs(scope) if use_unicode else scope}:", width)
+            return f"{lead}\n\n{self.display.pretty(use_unicode, width)}"
+        scope, body = "".join(map(latex, self.scope())), self.display.latex(conditions=False)
         if format == "markdown":
-            return f"{lead}\n\n$$\n{self.display.latex()}\n$$"
-        body = f"{lead}\n\\[\n{self.display.latex()}\n\\]"
-        return body if fragment else latex_document(body)
+            return f"{escaped_markdown(caption)}{scope}:\n\n$$\n{body}\n$$"
+        if format != "latex":
+            raise ValueError(unknown_name("format", format, (*FORMATS, "pretty", "python")))
+        text = f"{latex(caption)}{scope}:\n\\[\n{body}\n\\]"
+        return text if fragment else latex_document(text, landscape=False)
 
     def _data(self) -> dict[str, Any]:
         return {
@@ -95,36 +170,64 @@ class Formula:
             "reference": self.reference,
             "relation": self.display.relation,
             "value": int(self.expr) if self.expr.is_Integer else None,
-            "python": str(self.expr),
-            "latex": self.display.latex(),
+            "python": python(self.expr),
+            "latex": self.display.latex(conditions=False).replace("\n", " "),
+            "limits": [limit.plain for limit in self._limits],
             "conditions": self.display.text_conditions(),
         }
 
+    def __repr__(self) -> str:
+        return self.render()
 
-def formula(name: str, substitutions: Iterable[str] = ()) -> Formula:
-    """Return a bound or count by name, with substitutions such as ``["q=2", "rho=n-1"]``."""
-    if name in catalog:
-        bound = catalog[name]
-        values = parse_substitutions(substitutions, bound.symbols)
-        display = display_of(bound, values)
-        arguments = [values.get(symbol, symbol) for symbol in bound.symbols]
-        expr = display.right if display.right.is_Integer else bound(*arguments)
-        if set(values) <= {_symbols.q}:
-            return Formula(name, bound.reference, display, expr, bound)
-        size = (
-            arguments[0] ** (arguments[1] * expr)
-            if bound.quantity == "dimension" and expr.free_symbols
-            else expr
-        )
-        return Formula(name, bound.reference, display, expr, size)
-    if name not in COUNTS:
-        raise ValueError(unknown_name("formula", name, [*catalog, *COUNTS]))
-    function = COUNTS[name]
-    symbols = [
+    def _repr_markdown_(self) -> str:
+        return self.render("markdown")
+
+
+def _symbols_of(subject: Any) -> list[sympy.Symbol]:
+    if isinstance(subject, Bound):
+        return list(subject.symbols)
+    return [
         getattr(_symbols, parameter, None) or sympy.Symbol(parameter, integer=True, nonnegative=True)
-        for parameter in function.parameters
+        for parameter in subject.parameters
     ]
-    values = parse_substitutions(substitutions, symbols)
-    arguments = [values.get(symbol, symbol) for symbol in symbols]
-    expr, left = function(*arguments), function(*arguments, evaluate=False)
-    return Formula(name, "", Display(left, "=", left._definition() if expr == left else expr), expr, expr)
+
+
+def _at(subject: Any, values: Mapping[sympy.Symbol, sympy.Expr], **options: Any) -> Any:
+    return subject(*(values.get(symbol, symbol) for symbol in _symbols_of(subject)), **options)
+
+
+def formula(name: str, substitutions: str | Iterable[str] = ()) -> Formula:
+    """Return a bound or a count as ``rankmetric formula`` prints it. It also displays in Jupyter.
+
+    Parameters
+    ----------
+    name
+        A bound of the catalog, or a count such as ``"ball_volume"``.
+    substitutions
+        Such as ``"q=2 rho=n-1"``. The text is parsed, never evaluated.
+
+    Examples
+    --------
+    >>> import rankmetric as rm
+    >>> print(rm.report.formula("redundancy", "rho=n-1").render(use_unicode=False))
+    redundancy (Prop. 5), for 1 < n <= m:
+    <BLANKLINE>
+                           m
+    K_R(q^m, n, n - 1) <= q
+    """
+    if name not in catalog and name not in COUNTS:
+        raise ValueError(unknown_name("formula", name, [*catalog, *COUNTS]))
+    subject = catalog[name] if name in catalog else COUNTS[name]
+    text = substitutions if isinstance(substitutions, str) else " ".join(substitutions)
+    words = filter(str.strip, re.split(r"[\s,]+(?=\w+\s*=)", text))
+    own = _symbols_of(subject)
+    values = parse_substitutions(words, dict.fromkeys([*own, m, n, rho]))
+    if extra := [symbol for symbol in values if symbol not in own]:
+        raise ValueError(f"{name} has no parameter {extra[0]}; its parameters are {', '.join(map(str, own))}")
+    if isinstance(subject, Bound):
+        display = display_of(subject, values)
+        expr = display.right if display.right.is_Integer else _at(subject, values)
+        return Formula(name, subject.reference, display, expr, subject, values)
+    expr, left = _at(subject, values), _at(subject, values, evaluate=False)
+    display = Display(left, "=", left._definition() if expr == left else expr)
+    return Formula(name, "", display, expr, subject, values)

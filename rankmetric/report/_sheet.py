@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from rankmetric._integers import digits
 
 FORMATS = ("text", "json", "csv", "markdown", "latex")
-_LATEX_COLUMNS = 6
+# The width of a landscape page, in digits of the size that its tables have.
+_LATEX_PAGE = 165
 _LATEX_ESCAPES = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -128,7 +129,7 @@ class Sheet:
             return " & ".join(map(latex, entries)) + r" \\"
 
         parts = [latex(self.title)]
-        for group in self._column_groups(self.key_columns + _LATEX_COLUMNS, [1] * len(self.header)):
+        for group in self._column_groups(_LATEX_PAGE, latex_widths(self.header, self.rows)):
             rows = self._rows_of(group)
             is_long = [
                 any(isinstance(row[i], str) and len(row[i]) > 60 for row in rows) for i in range(len(group))
@@ -144,7 +145,7 @@ class Sheet:
                 *map(line, rows),
             ]
             parts.append("\n".join([*body, r"\hline", r"\end{longtable}"]))
-        parts += [latex(line.strip()) for note in self.notes for line in note.splitlines()]
+        parts += [_latex_line(line) for note in self.notes for line in note.splitlines()]
         return "\n\n".join(parts)
 
     def __repr__(self) -> str:
@@ -159,23 +160,47 @@ def plain(entry: Entry) -> str:
 
 
 def latex(entry: Entry) -> str:
-    return entry.translate(_LATEX_ESCAPES) if isinstance(entry, str) else f"${entry.latex}$"
+    if not isinstance(entry, str):
+        return f"${entry.latex}$"
+    from rankmetric.report._prose import split_mathematics
+
+    stretches = split_mathematics(entry, letters=False)
+    return "".join(f"${math}$" if math else text.translate(_LATEX_ESCAPES) for text, math in stretches)
+
+
+def _latex_line(line: str) -> str:
+    """Return a line of a note, indented as it is in plain text."""
+    indent = len(line) - len(line.lstrip())
+    return rf"\hspace*{{{indent}ex}}" * bool(indent) + latex(line.strip())
+
+
+def latex_widths(header: Sequence[Entry], rows: Sequence[Sequence[Entry]]) -> list[int]:
+    """Return about how many digits wide LaTeX sets each column, with its padding."""
+    from rankmetric.bounds._layout import latex_width
+
+    def width(entry: Entry) -> int:
+        return round(len(entry) if isinstance(entry, str) else latex_width(entry.latex)) + 3
+
+    return [max(map(width, column)) for column in zip(header, *rows, strict=True)]
 
 
 def markdown(entry: Entry) -> str:
     return plain(entry).translate(_MARKDOWN_ESCAPES)
 
 
-def latex_document(body: str) -> str:
+def latex_document(body: str, landscape: bool = True) -> str:
     """Return a document that compiles as it is."""
     preamble = (
         r"\documentclass{article}",
-        r"\usepackage[landscape,margin=12mm]{geometry}",
+        r"\usepackage[landscape,margin=12mm]{geometry}" if landscape else r"\usepackage{geometry}",
         r"\usepackage{amsmath,amssymb,longtable}",
+        r"\setlength{\LTleft}{0pt}",
+        r"\renewcommand{\arraystretch}{1.2}",
         r"\pagestyle{empty}",
         r"\setlength{\parindent}{0pt}",
     )
-    return "\n".join([*preamble, r"\begin{document}", r"\footnotesize", body, r"\end{document}"])
+    size = r"\footnotesize" if landscape else r"\normalsize"
+    return "\n".join([*preamble, r"\begin{document}", size, body, r"\end{document}"])
 
 
 def _is_integer(value: Any) -> bool:

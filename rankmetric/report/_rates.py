@@ -1,0 +1,88 @@
+"""The left side and the domain of an asymptotic rate."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+from sympy import Expr, Function, Interval, S
+from sympy.printing.pretty.stringpict import prettyForm, stringPict
+
+from rankmetric.bounds._quantities import k_R
+from rankmetric.symbolic._symbols import b, d, m, n, r, rho
+
+_AT_THE_LIMIT = {n: b * m, rho: r * b * m, d: r * b * m}
+_REAL = sympy.Dummy(real=True)
+
+
+class Rate(Function):
+    """The limit of log_q(size)/(mn) or dimension/n, from (quantity, q, m, n, 1 if lower else -1)."""
+
+    def _words(self) -> tuple[str, bool]:
+        quantity, *_, side = self.args
+        # That the rate of the least dimension converges is not proved.
+        is_dimension = isinstance(quantity, k_R)
+        return "lim" + ("inf" if side > 0 else "sup") * is_dimension, is_dimension
+
+    @property
+    def _divisor(self) -> Expr:
+        quantity, _, rows, columns, _ = self.args
+        return columns if isinstance(quantity, k_R) else rows * columns
+
+    def _latex(self, printer: Any) -> str:
+        limit, is_dimension = self._words()
+        quantity, q, divisor = map(printer._print, (*self.args[:2], self._divisor))
+        logarithm = "" if is_dimension else rf"\log_{{{q}}} "
+        return rf"\{limit} \frac{{{logarithm}{quantity}}}{{{divisor}}}"
+
+    def _pretty(self, printer: Any) -> prettyForm:
+        limit, is_dimension = self._words()
+        above = printer._print(self.args[0])
+        if not is_dimension:
+            above = stringPict(*above.left(f"log_{self.args[1]} "))
+        below = printer._print(self._divisor)
+        return prettyForm(*stringPict(*stringPict.stack(above, stringPict.LINE, below)).left(f"{limit} "))
+
+
+def _limit_of(condition: Any) -> Any:
+    """Return what a condition on m, n and a radius asks of b and r; true if it cannot tell."""
+    if isinstance(condition, sympy.And | sympy.Or):
+        return condition.func(*map(_limit_of, condition.args))
+    if not condition.is_Relational or isinstance(condition, sympy.Ne):
+        return S.true
+    difference = (condition.lhs - condition.rhs).xreplace(_AT_THE_LIMIT).as_poly(m)
+    leading = S.Zero if difference is None or difference.degree() < 1 else difference.LC()
+    if not leading.free_symbols or not leading.free_symbols <= {b, r}:
+        return S.true
+    while leading.subs(b, 0) == 0:
+        leading = sympy.expand(leading / b)
+    return sympy.Rel(
+        leading, 0, {"<": "<=", ">": ">="}.get(condition.rel_op, condition.rel_op), evaluate=False
+    )
+
+
+def _solved(symbol: sympy.Symbol, conditions: list[Any], within: Interval) -> Any:
+    own = (c.xreplace({symbol: _REAL}).as_set() for c in conditions if c.free_symbols == {symbol})
+    return sympy.Intersection(within, *own)
+
+
+def _relations(symbol: sympy.Symbol, values: Any) -> list[sympy.Basic]:
+    if not isinstance(values, Interval):
+        return [values.as_relational(_REAL).xreplace({_REAL: symbol})]
+    low = sympy.Rel(values.start, symbol, "<" if values.left_open else "<=", evaluate=False)
+    high = sympy.Rel(symbol, values.end, "<" if values.right_open else "<=", evaluate=False)
+    return [low, high] if values.end.is_finite else [low]
+
+
+def rate_domain(conditions: Iterable[sympy.Basic], rate: Expr) -> tuple[sympy.Basic, ...]:
+    """Return the b and r that large parameters can approach while the conditions hold."""
+    limits = list(map(_limit_of, conditions))
+    ratios = _solved(b, limits, Interval.open(0, S.Infinity))
+    radii = _solved(r, limits, Interval(0, 1))
+    domain = _relations(b, ratios)
+    if not isinstance(radii, Interval):
+        return (*domain, *_relations(r, radii))
+    if rate.has(r) or any(condition.has(r) for condition in limits):
+        domain += _relations(r, radii & Interval.open(0, 1))
+        domain += [sympy.Lt(b * r, 1)] * bool(ratios.sup > 1)
+    mixed = (c for c in limits if c.free_symbols == {b, r} and c.canonical != sympy.Le(b * r - 1, 0))
+    return (*domain, *mixed)
