@@ -1,0 +1,68 @@
+"""The directive ``rank-table``."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from docutils import nodes
+
+from rankmetric.bounds._display import LATEX_COLUMN
+from rankmetric.report._compare import comparison_sheet
+from rankmetric.report._sheet import Entry, Math, Sheet, latex_widths
+from rankmetric.report._tables import bounds_table, table_cells
+from rankmetric.sphinxext._base import Directive, flag, inline_nodes, integer, one_of
+
+# Tables are set at four fifths of the size of the text. Widths are in digits.
+_ROOM = round(LATEX_COLUMN / 0.8)
+
+
+def _cell(entry: Entry) -> nodes.entry:
+    tighter = isinstance(entry, Math) and entry.plain.endswith("*")
+    return nodes.entry(
+        "", nodes.paragraph("", "", *inline_nodes([entry])), classes=["rank-tighter"] * tighter
+    )
+
+
+def table_node(header: Sequence[Entry], rows: Sequence[Sequence[Entry]]) -> nodes.table:
+    """Return a table that LaTeX may break between pages."""
+    group = nodes.tgroup(cols=len(header))
+    group += [nodes.colspec(colwidth=width) for width in latex_widths(header, rows)]
+    group += nodes.thead("", nodes.row("", *map(_cell, header)))
+    group += nodes.tbody("", *(nodes.row("", *map(_cell, row)) for row in rows))
+    return nodes.table("", group, classes=["longtable", "colwidths-given"])
+
+
+class TableDirective(Directive):
+    """A table of the best bounds with its legend, split where it is wider than the column."""
+
+    converters: ClassVar = {
+        **dict.fromkeys(("q", "min-m", "max-m", "max-n", "max-rho"), integer),
+        "linear": flag,
+        "sources": one_of("paper", "all"),
+        "compare": flag,
+        "caption": str,
+        "name": str,
+    }
+
+    def build(self, **options: Any) -> list[nodes.Node]:
+        caption, _ = options.pop("caption", ""), options.pop("name", "")
+        if options.pop("compare", False):
+            sheet = comparison_sheet(table_cells(**options), options.get("sources", "all"))
+        else:
+            sheet = bounds_table(**options)
+        title = self.parsed(caption) if caption else inline_nodes([sheet.title])
+        container = nodes.container(classes=["rank-table"])
+        tables = self._tables(sheet)
+        for i, table in enumerate(tables):
+            words = [*(node.deepcopy() for node in title), nodes.Text(", continued")] if i else title
+            table.insert(0, nodes.title("", "", *words))
+            self.set_source_info(table)
+        if tables:
+            self.add_name(tables[0])
+        container += tables or nodes.paragraph("", "", *title)
+        container += [nodes.paragraph("", "", *inline_nodes([n]), classes=["rank-note"]) for n in sheet.notes]
+        return [container]
+
+    @staticmethod
+    def _tables(sheet: Sheet) -> list[nodes.table]:
+        groups = sheet._column_groups(_ROOM, latex_widths(sheet.header, sheet.rows)) if sheet.rows else []
+        return [table_node([sheet.header[i] for i in group], sheet._rows_of(group)) for group in groups]
