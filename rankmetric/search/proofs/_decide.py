@@ -16,7 +16,7 @@ from ._direct import direct_covers
 from ._linear import linear_cover
 from ._pivot import has_pivot, lifted_candidates
 from ._run import OutOfTimeError, Run
-from ._slices import covers_through_slice, has_thin_slice, slice_is_coverable
+from ._slices import covers_through_slice, has_thin_slice, slice_refutes
 
 MAX_SPACE_BITS = 10_000
 # The backtracking recurses once for each word.
@@ -80,11 +80,10 @@ def _candidates(cell: Cell, size: int, run: Run) -> Iterator[tuple[int, ...]]:
     if size > MAX_SIZE:
         raise LimitError(f"the search would choose {size} words one by one; the limit is {MAX_SIZE}")
     if has_thin_slice(cell, size):
-        if not slice_is_coverable(cell, size, run):
-            run.conclude(f"{size} words cannot cover the slice in which one alone loses rank")
+        if slice_refutes(cell, size, run):
             return
         if cell.rho == 1:
-            yield from covers_through_slice(cell, size, run)
+            yield from covers_through_slice(size, run)
             return
     if has_pivot(cell, size):
         yield from lifted_candidates(cell, size, run)

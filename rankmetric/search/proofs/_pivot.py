@@ -29,7 +29,6 @@ MAX_COLUMNS = 2**8
 MAX_UNTIMED_LIFTS = 2000
 # A sampled point can only reject a list of words, so these numbers affect the time and never a proof.
 BORDER_SAMPLES = 2**13
-HOLE_SAMPLES = 2**15
 PAIR_SAMPLES = 2**12
 BATCH = 2**16
 
@@ -104,20 +103,7 @@ def _lifts_of_one(
         for start in range(0, len(g), step):
             run.tick()
             lifted = words[_surviving_pairs(misses, first[start : start + step], h)]
-            yield from map(tuple, _without_sampled_hole(cell, lifted, run, random).tolist())
-
-
-def _without_sampled_hole(cell: Cell, codes: Words, run: Run, random: np.random.Generator) -> Words:
-    tried = 0
-    while len(codes) and tried < HOLE_SAMPLES:
-        run.tick()
-        samples = random.integers(cell.size, size=max(1, 2**16 // len(codes)))
-        owners, points = np.repeat(np.arange(len(codes)), len(samples)), np.tile(samples, len(codes))
-        for words in codes.T:
-            missed = cell.misses(words[owners], points)
-            owners, points = owners[missed], points[missed]
-        codes, tried = np.delete(codes, owners, axis=0), tried + len(samples)
-    return codes
+            yield from map(tuple, lifted.tolist())
 
 
 def _lifts(cell: Cell, small: Cell, size: int, run: Run) -> Iterator[Code]:

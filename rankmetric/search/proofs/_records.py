@@ -28,31 +28,7 @@ def proof_record(decision: Decision) -> dict[str, Any]:
 
 
 def check_proof(record: Mapping[str, Any], progress: bool = False) -> None:
-    r"""Run a proof of a lower bound again in full.
-
-    Parameters
-    ----------
-    record : dict
-        A proof record, as read from JSON. It claims :math:`K_R(q^m, n, \rho) \ge` ``lower``, or with
-        ``linear`` true that a linear code needs at least that dimension.
-    progress : bool
-        Report on standard error.
-
-    Raises
-    ------
-    ValueError
-        If the record is malformed, a smaller code exists, or the search is past its limits.
-
-    Examples
-    --------
-    >>> from rankmetric.search import check_proof
-    >>> record = {"format": "rankmetric-proof/1", "method": "exhaustive", "linear": False,
-    ...           "q": 2, "m": 3, "n": 3, "rho": 2, "lower": 4}
-    >>> check_proof(record)
-    >>> check_proof(record | {"lower": 5})
-    Traceback (most recent call last):
-    ValueError: the lower bound 5 is false; found: a code of size at most 4 covers GF(2^3)^3 with radius 2
-    """
+    """Run the search of a record again in full, and raise ``ValueError`` unless it proves the claim."""
     if not isinstance(record, Mapping):
         raise ValueError(f"a proof record is a JSON object, not {type(record).__name__}")
     for key in ("format", "method", "linear", "lower", *_CELL):

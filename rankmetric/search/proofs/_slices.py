@@ -17,6 +17,7 @@ from ._choices import covering_choices, pack
 from ._run import Run
 
 FIBRES = Cell(2, 3, 2, 1)
+SQUARES = Cell(2, 3, 3, 1)
 WHOLE_FIBRE = 16
 
 
@@ -79,21 +80,36 @@ class Slice:
                 allowed[group[:, flat]] = False
 
 
-def slice_is_coverable(cell: Cell, size: int, run: Run) -> bool:
-    """Tell whether ``size`` words can cover the thin slice, as they must to cover the space."""
-    return next(Slice(cell.rho).covers(size - 1, run), None) is not None
+def slice_refutes(cell: Cell, size: int, run: Run) -> bool:
+    """Tell whether the covers of the slice alone show that ``size`` words cannot cover the space."""
+    thin, count = Slice(cell.rho), 0
+    # A cover by lines alone ties the words together, and 14 words leave too many thin slices for that.
+    lines_refute = cell.rho > 1 and size <= 14
+    for flats in thin.covers(size - 1, run):
+        if not lines_refute or sum(len(thin.bases[flat]) == 1 for flat in flats) < size - 1:
+            return False
+        count += 1
+    if count:
+        run.conclude(f"{count} covers of a slice by {size} words stand for all, and each has lines alone")
+    else:
+        run.conclude(f"{size} words cannot cover a slice in which one alone loses rank")
+    return True
 
 
-def covers_through_slice(cell: Cell, size: int, run: Run) -> Iterator[tuple[int, ...]]:
-    """Yield covers of the 3 x 3 matrices with radius 1, some cover if one has ``size`` words."""
-    thin, points = Slice(cell.rho), np.arange(cell.size)
-    misses = pack(cell.misses(points[:, None], points))
+def covers_over_lines(thin: Slice, lines: list[int], free: int, run: Run) -> Iterator[tuple[int, ...]]:
+    """Yield the covers of the 3 x 3 matrices by zero, a word for each line, and ``free`` other words."""
+    points = np.arange(SQUARES.size)
     # Four words cover a given line: its direction, followed by any of its points.
-    words = [basis[0] + 8 * flat for basis, flat in zip(thin.bases, thin.flats, strict=True)]
-    count = 0
+    options = [points[:1], *[points] * free, *(thin.bases[line][0] + 8 * thin.flats[line] for line in lines)]
+    misses = [pack(SQUARES.misses(words[:, None], points)) for words in options]
+    for choice in covering_choices(misses, run):
+        yield tuple(int(words[k]) for words, k in zip(options, choice, strict=True))
+
+
+def covers_through_slice(size: int, run: Run) -> Iterator[tuple[int, ...]]:
+    """Yield covers of the 3 x 3 matrices with radius 1, some cover if one has ``size`` words."""
+    thin, count = Slice(1), 0
     for count, lines in enumerate(thin.covers(size - 1, run), start=1):
         run.tick(f"completing cover {count} of the slice")
-        options = [points[:1], *[points] * (size - 1 - len(lines)), *(words[line] for line in lines)]
-        for choice in covering_choices([misses[option] for option in options], run):
-            yield tuple(int(option[k]) for option, k in zip(options, choice, strict=True))
+        yield from covers_over_lines(thin, lines, size - 1 - len(lines), run)
     run.conclude(f"{count} covers of a slice by {size} words stand for all, and none extends to the space")
