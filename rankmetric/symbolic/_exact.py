@@ -16,7 +16,7 @@ from sympy.core.relational import Relational
 
 from rankmetric._arguments import LimitError
 from rankmetric._integers import printable
-from rankmetric.symbolic._function import SpecialFunction
+from rankmetric.symbolic._function import SpecialFunction, unroll
 from rankmetric.symbolic._kernels import power, whole
 from rankmetric.symbolic._numbers import as_expression, check_power_size, to_flint, to_sympy
 from rankmetric.symbolic._ties import is_exactly_zero
@@ -75,7 +75,7 @@ class Compiler:
                     # No precision separates a value from an integer that it equals.
                     if not tie_ruled_out and value.rad() < arb(2) ** -_TIE_WIDTH_BITS:
                         nearest = value.unique_fmpz()
-                        if nearest is not None and is_exactly_zero(self._fold(expr, values) - int(nearest)):
+                        if nearest is not None and self._equals(expr, values, nearest):
                             return nearest
                         tie_ruled_out = True
                 precision *= 2
@@ -83,17 +83,28 @@ class Compiler:
 
         return run
 
+    def _equals(self, expr: sympy.Expr, values: Values, integer: fmpz) -> bool:
+        return is_exactly_zero(sympy.Add(self._fold(expr, values), to_sympy(-integer), evaluate=False))
+
     def _fold(self, expr: sympy.Expr, values: Values) -> sympy.Expr:
-        """Return ``expr`` at ``values``, with every rational part worked out."""
+        """Return ``expr`` at ``values``, with every rational part worked out and the rest unevaluated."""
         value = self(expr)(values)
         if not isinstance(value, arb):
             return to_sympy(value)
-        if expr in self._parts:
-            return self._fold(self._parts[expr], values)
-        if isinstance(expr, sympy.Sum | sympy.Product | sympy.Piecewise):
-            known = {symbol: self._fold(symbol, values) for symbol in expr.free_symbols}
-            return expr.subs(known).doit()
-        return expr.func(*(self._fold(arg, values) for arg in expr.args))
+        if expr.is_Atom:
+            return self._fold(self._parts[expr], values) if expr in self._parts else expr
+        if isinstance(expr, sympy.Sum | sympy.Product):
+            limits = expr.limits[-1]
+            known = sympy.Tuple(limits[0], *(self._fold(end, values) for end in limits[1:]))
+            unrolled = unroll(expr.func(expr.function, *expr.limits[:-1], known))
+            return unrolled if isinstance(unrolled, expr.func) else self._fold(unrolled, values)
+        if isinstance(expr, sympy.Piecewise):
+            return self._fold(next(case for case, holds in expr.args if self(holds)(values)), values)
+        if isinstance(expr, sympy.Min | sympy.Max):
+            beats = sympy.Le if isinstance(expr, sympy.Min) else sympy.Ge
+            best = reduce(lambda x, y: x if self(beats(x, y, evaluate=False))(values) else y, expr.args)
+            return self._fold(best, values)
+        return expr.func(*(self._fold(arg, values) for arg in expr.args), evaluate=False)
 
     def _comparison(self, relation: Relational) -> Program:
         difference = sympy.Add(relation.lhs, sympy.Mul(-1, relation.rhs, evaluate=False), evaluate=False)
