@@ -89,7 +89,11 @@ class BestBounds:
         value = getattr(self, side)
         if isinstance(value, int):
             return short_form(value, self.cell.q, side, latex)
-        return sympy.latex(value) if latex else str(value)
+        if not latex:
+            return str(value)
+        from rankmetric.bounds import _printing
+
+        return _printing.latex(value)
 
     def _sentence(self, quantity: str, at_most: str, latex: bool) -> str:
         lower, upper = self._shown("lower", latex), self._shown("upper", latex)
@@ -151,8 +155,9 @@ def checked_cell(q: Any, m: Any, n: Any, rho: Any, linear: bool) -> Cell:
     arguments = [
         as_expression(value, name) for value, name in zip((q, m, n, rho), Cell._fields, strict=False)
     ]
-    check_space(*arguments[:3], minimum=1)
-    check_index(arguments[3], "rho", 0)
+    q, m, n, rho = arguments
+    check_space(q, m, n, minimum=1)
+    check_index(rho, "rho", 0)
     q, m, n, rho = (int(value) if value.is_Integer else value for value in arguments)
     return Cell(q, m, n, rho, linear)
 

@@ -105,4 +105,5 @@ def best_code(q: Any, m: Any, n: Any, rho: Any, linear: bool = False) -> codes.C
     >>> code.size, code.covering_radius()
     (16, 2)
     """
-    return build(constructive_reason(checked_cell(*map(as_integer, (q, m, n, rho), Cell._fields), linear)))
+    q, m, n, rho = map(as_integer, (q, m, n, rho), Cell._fields)
+    return build(constructive_reason(checked_cell(q, m, n, rho, bool(linear))))

@@ -1,4 +1,4 @@
-"""Rules that carry a bound from one cell to another. The manual's page on lower bounds has the proofs.
+"""Rules that carry a bound from one cell to another. The manual states them.
 
 A rule takes a nontrivial cell and ``known(cell, side)``, and yields steps.
 """

@@ -8,7 +8,7 @@ from rankmetric._integers import short_form
 from rankmetric.known._best import BestBounds, best_bounds
 from rankmetric.known._printed import PrintedCell, printed_table
 from rankmetric.report._cells import entry, record
-from rankmetric.report._sheet import Math, Sheet
+from rankmetric.report._sheet import Entry, Math, Sheet
 from rankmetric.report._tables import is_tighter_than_paper, legend
 
 
@@ -82,8 +82,8 @@ def comparison_sheet(cells: Sequence[BestBounds], sources: str) -> Sheet:
     differing = [row for row in everything if row.differs]
     linear = cells[0].cell.linear
     columns = ("recomputed",) if sources == "paper" else ("recomputed", "best")
-    header = [Math("m", "m"), Math("n", "n"), Math("rho", r"\rho"), "printed", *columns]
-    rows = [
+    header: list[Entry] = [Math("m", "m"), Math("n", "n"), Math("rho", r"\rho"), "printed", *columns]
+    rows: list[list[Entry]] = [
         [
             *map(str, row.best.cell.parameters[1:]),
             _printed_entry(row.printed),
