@@ -235,6 +235,9 @@ class Algebra:
                 return qbinomial(n, n - k, q)
             if self.region.implies(as_row(-k - 1)):
                 return S.Zero
+            # For k < 0 the product is not the value, and its factors may cancel so as to hide that.
+            if not (self.holds(k) if self.unfolds else self.region.implies(as_row(k))):
+                return None
         if self.unfolds and None in [self.holds(form) for form in function._typical()]:
             return None
         return function._definition()

@@ -167,6 +167,7 @@ def test_an_index_does_not_capture_a_symbol_of_its_name():
     [
         qbinomial(n, k, q),
         qbinomial(k, k - 1, q),
+        qbinomial(-1, k, q),
         qbinomial(n, 2, -1),
         qfactorial(n, q),
         qpochhammer(x, q, n),

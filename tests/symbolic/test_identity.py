@@ -34,6 +34,7 @@ def binomial_sum(size, value):
 TRUE = {
     "Pascal at all integers": (gauss(a, k), gauss(a - 1, k - 1) + q**k * gauss(a - 1, k), ()),
     "symmetry": (gauss(a, k), gauss(a, a - k), a >= 0),
+    "upper index -1": (gauss(-1, u), (-1) ** u / q ** (u * (u + 1) / 2), ()),
     "inverse base": (qbinomial(n, k, 1 / q) * q ** (k * (n - k)), gauss(n, k), ()),
     "alpha": (
         independent_tuples(q, m, u),
@@ -61,6 +62,7 @@ TRUE = {
 
 FALSE = {
     "symmetry at a negative index": (gauss(a, k), gauss(a, a - k), ()),
+    "a negative lower index": (gauss(-1, k), (-1) ** k / q ** (k * (k + 1) / 2), ()),
     "the diagonal": (gauss(a, a), 1, ()),
     "a wrong Pascal rule": (gauss(n, k), gauss(n - 1, k - 1) + q ** (n - k) * gauss(n - 1, k), ()),
     "past the top at 0": (gauss(u - 1, u), 0, ()),
