@@ -13,8 +13,8 @@ from rankmetric.geometry._scheme import checked_space, diameter, eigenmatrices
 from rankmetric.symbolic._analogues import qbinomial
 from rankmetric.symbolic._numbers import as_expression, to_sympy
 
-MAX_PROGRAM_SIDE = 40
-MAX_PROGRAM_BITS = 2**12
+MAX_PROGRAM_SIDE = 32
+MAX_PROGRAM_BITS = 2**11
 
 
 def _plain(value: Expr) -> Any:
@@ -105,7 +105,7 @@ def delsarte_bound(q: Any, m: Any, n: Any, d: Any) -> int:
     Raises
     ------
     LimitError
-        If min(m, n) > 40, or the space has more than :math:`2^{4096}` vectors.
+        If min(m, n) > 32, or the space has more than :math:`2^{2048}` vectors.
 
     Examples
     --------

@@ -97,6 +97,8 @@ class Expansion(Arithmetic):
 
     def _power_of(self, base: Expr, exponent: Expr) -> Series:
         exponent = self._settled(exponent)
+        if exponent.is_Rational and base == q == self._variable:
+            return self.term(S.One, Fraction(exponent.p, exponent.q))
         if exponent.is_Rational:
             return self.power(self(base), exponent)
         line = exponent.as_poly(m)
@@ -130,7 +132,7 @@ class Expansion(Arithmetic):
         large = Series(tuple(term for term in series.terms if term[0] > 0))
         if series.error >= (0, 0):
             return roughly
-        if not all(e.denominator == 1 and self.field.write(c).is_integer for e, c in large.terms):
+        if not all(e.denominator == 1 and self._becomes_whole(self.field.write(c)) for e, c in large.terms):
             return roughly
         middle = next((self.field.write(c) for e, c in series.terms if e == 0), S.Zero)
         bounded = sympy.quo(*middle.as_numer_denom(), self.field.slow, field=True)
@@ -143,6 +145,15 @@ class Expansion(Arithmetic):
         if not sign and rest != Series(()):
             return roughly
         return self.add(large, self.term(bounded + (max(sign, 0) if up else min(sign, 0))))
+
+    def _becomes_whole(self, coefficient: Expr) -> bool:
+        """Return whether a coefficient times a positive power of q, or of q^m, is an integer in the end."""
+        top, bottom = coefficient.as_numer_denom()
+        if self._variable == m and bottom.is_Integer and self._base.is_Integer:
+            return bool(top.is_integer) and pow(int(self._base), bottom.p.bit_length(), bottom.p) == 0
+        if self._variable == m and bottom.as_base_exp()[0] == q:
+            return bool(top.is_integer)
+        return bool(coefficient.is_integer)
 
     def _harmonic(self, index: Series) -> Series:
         if self.sign(index) <= 0 or index.terms[0][0] <= 0:

@@ -3,6 +3,7 @@ from itertools import combinations, product
 
 import pytest
 import sympy
+from flint import nmod_mat
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -97,8 +98,6 @@ def span(p, generators):
 
 
 def rank_counts(p, rows, words):
-    from flint import nmod_mat
-
     return Counter(nmod_mat(rows, len(word) // rows, list(word), p).rank() for word in words)
 
 

@@ -247,3 +247,11 @@ def test_a_rate_is_never_wrong(expr, order):
             # The second difference removes the O(m) error, and is at least 2 * 3^2 for a wrong rate.
             first, second, third = gaps(values_of(expr), rate, order, shape, [10, 13, 16])
             assert abs(first - 2 * second + third) < 9
+
+
+@given(st.sampled_from([2, 3, 4]), st.integers(1, 14), st.integers(1, 14), st.integers(0, 14))
+def test_the_estimate_of_two_balls_holds_with_one_constant(order, rows, length, radius):
+    share = ball_intersection(order, rows, length, radius, radius, 1) / ball_volume(
+        order, rows, length, radius
+    )
+    assert share <= 3 * Rational(order) ** (radius - min(rows, length))
