@@ -1,0 +1,47 @@
+"""Keeps the typed parts of the manual true. Its links to the API are checked by its own build."""
+
+import ast
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import rankmetric as rm
+from rankmetric.cli._main import build_parser
+
+ROOT = Path(__file__).parents[2]
+COVERAGE = (ROOT / "doc/coverage.rst").read_text(encoding="utf-8")
+RESULTS = {"Lemma": 12, "Prop.": 14, "Cor.": 9, "Theorem": 1}
+
+
+def test_every_numbered_result_has_a_row():
+    rows = re.findall(r"\* - \*\*(\S+) (\d+)\*\*", COVERAGE)
+    assert rows == [(kind, str(i + 1)) for kind, count in RESULTS.items() for i in range(count)]
+
+
+def test_every_row_names_a_test_that_exists():
+    named = re.findall(r"``(\S+\.py)``\s+``(test_\w+)``", COVERAGE)
+    assert len(named) == COVERAGE.count("* - **")
+    for file, test in named:
+        module = ast.parse((ROOT / "tests" / file).read_text(encoding="utf-8"))
+        assert test in {node.name for node in module.body if isinstance(node, ast.FunctionDef)}, file
+
+
+def test_every_bound_with_a_numbered_reference_stands_in_that_row():
+    rows = dict(re.findall(r"\* - \*\*(.*?)\*\*(.*?)\.py``", COVERAGE, re.DOTALL))
+    assert set(re.findall(r"``bounds\.(\w+)``", COVERAGE)) <= set(rm.bounds.catalog)
+    for name, bound in rm.bounds.catalog.items():
+        if bound.reference.split()[0] in RESULTS:
+            assert f"``bounds.{name}``" in rows[bound.reference.split(" and ")[0]]
+
+
+@pytest.mark.parametrize("page", sorted(ROOT.glob("doc/*.rst")), ids=lambda page: page.stem)
+def test_a_page_is_listed_and_its_commands_parse(page):
+    assert page.stem == "index" or f"\n   {page.stem}\n" in (ROOT / "doc/index.rst").read_text(
+        encoding="utf-8"
+    )
+    text = page.read_text(encoding="utf-8").replace("\\\n", " ")
+    for command in re.findall(r"\$ rankmetric ([^>|\n]*)", text):
+        words = shlex.split(command, comments=True)
+        assert build_parser(words[:1]).parse_args(words).command == words[0]
