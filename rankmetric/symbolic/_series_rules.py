@@ -153,7 +153,7 @@ class Expansion(Arithmetic):
             return bool(top.is_integer) and pow(int(self._base), bottom.p.bit_length(), bottom.p) == 0
         if self._variable == m and bottom.as_base_exp()[0] == q:
             return bool(top.is_integer)
-        return bool(coefficient.is_integer)
+        return bool(top.is_integer and bottom == 1)
 
     def _harmonic(self, index: Series) -> Series:
         if self.sign(index) <= 0 or index.terms[0][0] <= 0:

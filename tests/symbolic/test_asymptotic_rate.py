@@ -199,7 +199,7 @@ def test_symbols_are_matched_by_name():
         ((-1) ** n * V, "either sign"),
         (qbinomial(rho, n, q), "may be 0"),
         (ball_intersection(q, m, n, rho, rho, rho), "only an upper estimate"),
-        (rm.intersection_number(q, m, n, rho, rho, rho), ""),
+        (rm.intersection_number(q, m, n, rho, rho, rho), "no rule applies"),
         (q ** (m * n * rho), "higher order"),
         ((1 + q**-m) ** (m * n), r"o\(mn\)"),
         (q ** (q**m), "no rule"),

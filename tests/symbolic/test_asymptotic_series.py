@@ -86,7 +86,7 @@ def test_rounding_is_exact_where_it_can_be_and_ends_the_series_elsewhere():
     assert asymptotic_series(ceiling(3 + 1 / m), m) == 4
     assert asymptotic_series(floor(q ** (m - 2) - 1 / m), m) == q ** (m - 2) - 1
     assert asymptotic_series(floor(2**m / 8), m).getO() is None
-    assert asymptotic_series(floor(2**m / 6), m).getO() is not None
+    assert asymptotic_series(floor(2**m / 12, evaluate=False), m).getO() is not None
 
 
 def test_a_series_is_in_the_users_own_symbols():
