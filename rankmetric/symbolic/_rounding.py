@@ -16,7 +16,8 @@ _LARGEST_EXPANDED_HARMONIC = 100
 def _round(function: Any, argument: sympy.Expr) -> sympy.Expr | None:
     if not argument.free_symbols:
         return to_sympy(Compiler()(function(argument, evaluate=False))({}))
-    return argument if argument.is_integer else None
+    # SymPy takes 2**m/6 for an integer, so its word counts only where there is no denominator.
+    return argument if argument.is_integer and sympy.denom(sympy.together(argument)) == 1 else None
 
 
 class floor(sympy.floor):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from sympy import Rational, Sum, ceiling, floor, harmonic, log, sqrt
 
 from rankmetric import LimitError, m, n, q
-from rankmetric.symbolic import evaluate, invertible_fraction
+from rankmetric.symbolic import _rounding, evaluate, invertible_fraction
 from rankmetric.symbolic._parse import parse_expression, parse_substitutions
 
 i = sympy.Symbol("i", integer=True)
@@ -101,3 +101,10 @@ def test_bad_substitutions_are_refused(words):
 def test_text_is_never_run(text):
     with pytest.raises(ValueError, match=r"cannot read|unknown name|zero|limit"):
         parse_expression(text, {"q": q})
+
+
+@pytest.mark.parametrize("fraction", [2**m / 6, 2 ** (3 * m) / 14 + 1, 4**m * n / 12])
+def test_rounding_stays_where_sympy_mistakes_a_fraction_for_an_integer(fraction):
+    exact = fraction.subs({m: 5, n: 1})
+    assert _rounding.floor(fraction).subs({m: 5, n: 1}) == math.floor(exact)
+    assert _rounding.ceiling(fraction).subs({m: 5, n: 1}) == math.floor(exact) + 1
