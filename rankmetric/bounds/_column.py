@@ -4,7 +4,7 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpz
-from sympy import Expr, Ge, Le, Symbol
+from sympy import Eq, Expr, Ge, Integer, Le, Symbol
 
 from rankmetric.bounds._bound import Statement
 from rankmetric.bounds._define import PROPER, bound, least
@@ -16,6 +16,7 @@ from rankmetric.symbolic._symbols import m, n, q, rho
 
 if TYPE_CHECKING:
     from rankmetric.symbolic._rate_sizes import Index, Rules
+    from rankmetric.symbolic._series_rules import Expansion
 
 _j = Symbol("j", integer=True, positive=True)
 _a = Symbol("a", integer=True, nonnegative=True)
@@ -46,7 +47,7 @@ class column_depth(SpaceFunction):
     """The j from 1 to rho that gives the best column bound."""
 
     parameters = ("q", "m", "n", "rho")
-    is_positive = True
+    is_nonnegative = True
 
     @classmethod
     def _kernel(cls, *args: Any) -> Any:
@@ -56,6 +57,16 @@ class column_depth(SpaceFunction):
     def _index_rule(self, rules: "Rules") -> "Index":
         rules.require(self.args[3] - 1)
         return rules.between(1, self.args[3])
+
+    def _eventually(self, expansion: "Expansion") -> Expr:
+        if not self.args[3].is_Integer:
+            raise ValueError("a series needs a value for rho")
+        formula = _column_formula().xreplace(dict(zip((q, m, n, rho), self.args, strict=True)))
+        best = Integer(1)
+        for depth in map(Integer, range(2, self.args[3] + 1)):
+            if expansion.is_positive(formula.xreplace({_j: depth}) - formula.xreplace({_j: best})):
+                best = depth
+        return best
 
     def _notation(self) -> Notation:
         return r"j_{\mathrm{best}}", "j_best", (), (*self._space, self.args[3])
@@ -69,6 +80,13 @@ def column() -> Statement:
     """
     choices = Ge(_j, 1, evaluate=False), Le(_j, rho, evaluate=False)
     return Statement(_column_formula(), PROPER, {_j: column_depth(q, m, n, rho)}, _j, choices=choices)
+
+
+@bound("lower", "k", "the strict column bound", source="project")
+def column_strict() -> Statement:
+    """For ρ = n - 1, meeting the column bound needs balls that never overlap, and that takes m ≥ 2n - 1."""
+    narrow = Eq(rho, n - 1, evaluate=False), Le(m, 2 * n - 2, evaluate=False)
+    return Statement(q ** (m - n + 1) + 1, (*PROPER, *narrow))
 
 
 @lru_cache(maxsize=256)

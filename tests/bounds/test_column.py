@@ -1,4 +1,4 @@
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -99,3 +99,16 @@ def test_each_optimiser_is_the_best_choice(q):
 def test_the_closed_form_at_the_largest_radius(q, n, spare):
     m = 2 * n - 1 + spare
     assert column(q, m, n, n - 1) == q ** (m - n + 1) == rm.bounds.mrd_embedding(q, m, n, n - 1)
+
+
+@pytest.mark.parametrize(("q", "m", "n"), [(2, 2, 2), (3, 2, 2), (2, 3, 3), (2, 4, 3)])
+def test_the_strict_bound_by_trying_every_code(q, m, n):
+    """Move the first word to zero. The last must then cover all that the others leave."""
+    size = rm.bounds.column_strict(q, m, n, n - 1) - 1
+    ranks = counting.ranks(q, m, n)
+    misses = np.array([counting.distances_from(q, m, n, word) == n for word in range(len(ranks))])
+    assert size <= 4
+    seconds = np.unique(ranks, return_index=True)[1]
+    for chosen in product(*[[0], seconds, range(len(ranks))][: size - 1]):
+        left = np.flatnonzero(np.logical_and.reduce(misses[list(chosen)]))
+        assert misses[left[:200]].any(axis=0).all()
