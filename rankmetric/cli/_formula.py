@@ -44,8 +44,7 @@ def run(args: argparse.Namespace) -> int:
     elif args.rate:
         shown = shown.rate()
     elif args.series is not None:
-        has_m = any(symbol.name == "m" for symbol in shown.expr.free_symbols)
-        shown = shown.series(args.series or ("m" if has_m else "q"), args.order)
+        shown = shown.series(args.series, args.order)
     use_unicode = (sys.stdout.encoding or "").lower().startswith("utf")
     print(shown.render(args.format, fragment=args.fragment, use_unicode=use_unicode))
     return 0
