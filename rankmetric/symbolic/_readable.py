@@ -99,10 +99,14 @@ def _product(value: Fraction) -> Expr:
 
 def _divisor(field: Field, factor: Any, count: int, degrees: list[int]) -> Any:
     """Return the term of a binomial to divide it by, as in (q**n - q**k)/q**k = q**(n - k) - 1."""
-    outer = [i for i, generator in enumerate(field.generators) if _is_outer(generator)]
-    terms = factor.monoms() if len(factor) == 2 else []
-    for term in terms if all(any(term[i] for i in outer) for term in terms) else ():
-        if sum(abs(degrees[i] + count * term[i]) - abs(degrees[i]) for i in outer) < 0:
+    powers = [i for i, generator in enumerate(field.generators) if generator.exponent is not S.One]
+    terms = factor.monoms()
+    if len(terms) != 2 or not all(any(term[i] for i in powers) for term in terms):
+        return None
+    for term in terms:
+        # Only a power is safe to divide by: any other generator may be 0.
+        is_power = set(exponents(field, term)) == {field.generators[i].base for i in powers if term[i]}
+        if is_power and sum(abs(degrees[i] + count * term[i]) - abs(degrees[i]) for i in powers) < 0:
             return term
     return None
 

@@ -191,6 +191,13 @@ def test_a_quotient_gains_no_pole_at_a_negative_index():
     assert is_closed(closed_form(quotient, given=j >= 0))
 
 
+@pytest.mark.parametrize(
+    "expr", [q ** (k - n) - j, sympy.floor(j / 2) / (sympy.floor(j / 2) - q**n)], ids=str
+)
+def test_tidying_divides_by_nothing_that_may_be_zero(expr):
+    assert_agree(expr, closed_form(expr), q=(2,), n=(1, 2), k=(0, 3), j=(0, 1))
+
+
 def test_conditions_settle_cases():
     bound = rm.bounds.mrd_embedding(q, m, 5, 2)
     assert closed_form(bound).has(Max)
