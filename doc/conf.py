@@ -43,4 +43,4 @@ mathjax_path = "mathjax/tex-chtml.js"
 latex_engine = "xelatex"
 latex_use_xindy = False
 latex_domain_indices = False
-latex_elements = {"extraclassoptions": "openany,oneside", "printindex": ""}
+latex_elements = {"extraclassoptions": "openany,oneside", "figure_align": "H", "printindex": ""}

@@ -78,7 +78,7 @@ def _entry(module, name, documented):
     members, bases = _members(value, documented)
     # Users get these from a function and never call the class.
     signature = "()" * (hasattr(value, "__dataclass_fields__") or hasattr(value, "_fields"))
-    options = [f":members: {', '.join(members)}", ":inherited-members:"] * bool(members)
+    options = [f":members: {', '.join(members)}"] * bool(members)
     options = [f"   {option}\n" for option in options]
     if bases:
         options.append(f"\n   It also has the members of :class:`{bases[0].__name__}`.\n")
@@ -94,9 +94,11 @@ class Api(SphinxDirective):
         package = import_module(self.arguments[0])
         public = {name: getattr(package, name) for name in package.__all__}
         classes = [value for value in public.values() if inspect.isclass(value)]
-        on_top = [name for name in public if name in rankmetric.__all__]
-        entries = [_entry(rankmetric, name, classes) for name in on_top]
-        entries += [_entry(package, name, classes) for name in public if name not in on_top]
+        bases = [base for cls in classes for base in cls.__mro__[1:]]
+        names = sorted(public, key=lambda name: (public[name] not in bases, name not in rankmetric.__all__))
+        entries = (
+            _entry(rankmetric if name in rankmetric.__all__ else package, name, classes) for name in names
+        )
         return self.parse_text_to_nodes("\n".join(entries))
 
 

@@ -19,6 +19,7 @@ from rankmetric.symbolic._numbers import to_sympy
 LATEX_COLUMN = 68
 TEXT_COLUMN = 80
 _LONGEST_IN_FULL = 48
+_DECIMALS = 12
 _NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
@@ -62,13 +63,14 @@ class Display:
             rows += _latex_clause("for the best", self.latex_choice(), self.latex_choice_relations())
         if conditions and self.conditions:
             rows += _latex_clause("if", "", self.latex_conditions())
-        return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
+        return "\\begin{aligned}\n" + " \\\\[2pt]\n".join(rows) + "\n\\end{aligned}"
 
     def latex_inline(self) -> list[str]:
         """Return the main line and each part as a formula of its own, for running text."""
-        relation, right = self._shortened(self.relation, [[Piece("", self.right)]], latex=True) or (
-            self.relation,
-            latex(self.right),
+        relation, value = self._main()
+        relation, right = self._shortened(relation, [[Piece("", value)]], latex=True) or (
+            relation,
+            latex(value),
         )
         parts = (f"{latex(symbol)} = {latex(part)}" for symbol, part in self.parts.items())
         return [f"{latex(self.left)} {_LATEX_SIGNS[relation]} {right}", *parts]
@@ -101,8 +103,15 @@ class Display:
             blocks.append(wrapped(glyphs(clause + relations), width))
         return "\n".join(row.rstrip() for row in "\n\n".join(blocks).splitlines())
 
+    def _main(self) -> tuple[str, sympy.Expr]:
+        """Return the relation and the right side, with decimals for a fraction too long for a line."""
+        value = self.right
+        if value.is_Rational and value.q > 1 and len(digits(abs(value.p) + value.q)) > _LONGEST_IN_FULL:
+            return "~", value.evalf(_DECIMALS)
+        return self.relation, value
+
     def _equations(self, measure: Callable[[sympy.Expr], float], column: int) -> list[Equation]:
-        stated = [(self.left, self.relation, self.right), *((s, "=", p) for s, p in self.parts.items())]
+        stated = [(self.left, *self._main()), *((s, "=", p) for s, p in self.parts.items())]
         taken = set().union(*(side.atoms(sympy.Symbol) for row in stated for side in row[::2]))
         layout = Layout(measure, max(column - measure(self.left) - 3, column / 2), taken)
         return [equation for row in stated for equation in layout.equations(*row)]
@@ -132,9 +141,8 @@ def _latex_row(row: list[Piece]) -> str:
 def _pictured(row: list[Piece], use_unicode: bool) -> stringPict:
     forms = []
     for sign, expr, bracketed in row:
-        form = picture(expr, use_unicode)
         forms.append(("⋅" if use_unicode else "*") if sign == "*" else sign and f" {sign} ")
-        forms.append(stringPict(*form.parens()) if bracketed else form)
+        forms.append(picture(expr, use_unicode, bracketed))
     return stringPict(*stringPict.next(*filter(lambda form: form != "", forms)))
 
 

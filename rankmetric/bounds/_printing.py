@@ -13,7 +13,7 @@ from sympy.printing.pretty.stringpict import prettyForm, stringPict
 from sympy.printing.str import StrPrinter
 
 from rankmetric._integers import digits
-from rankmetric.bounds._arrange import fraction_of, is_negative, over_one_bar, terms_of
+from rankmetric.bounds._arrange import Logarithm, fraction_of, is_negative, over_one_bar, terms_of
 from rankmetric.bounds._quantities import QUANTITIES
 from rankmetric.symbolic._function import SpecialFunction
 
@@ -36,6 +36,9 @@ class _Python(StrPrinter):
 
     def _print_Integer(self, expr: Expr) -> str:
         return digits(expr.p)
+
+    def _print_Rational(self, expr: Expr) -> str:
+        return f"{digits(expr.p)}/{digits(expr.q)}"
 
 
 class _Line(_Python):
@@ -105,8 +108,11 @@ class _Latex(LatexPrinter):
         negated, top, bottom = fraction_of(expr)
         if not bottom:
             return "-" * negated + self._product(top)
-        above, below = (self._print(fs[0]) if len(fs) == 1 else self._product(fs) for fs in (top, bottom))
-        return "-" * negated + rf"\frac{{{above}}}{{{below}}}"
+        # A sum or a logarithm of something tall reads better beside the fraction than on top of it.
+        beside = f" {self._print(top.pop())}" if _is_tall(top[-1]) else ""
+        factors = (top or [sympy.S.One], bottom)
+        above, below = (self._print(fs[0]) if len(fs) == 1 else self._product(fs) for fs in factors)
+        return "-" * negated + rf"\frac{{{above}}}{{{below}}}{beside}"
 
     def _logarithm(self, name: str, argument: Expr, exp: str | None) -> str:
         bare = argument.is_Atom or argument.is_Function
@@ -228,6 +234,10 @@ def negation(term: Expr) -> Expr:
     return rest if number == -1 else -term
 
 
+def _is_tall(factor: Expr) -> bool:
+    return isinstance(factor, sympy.Sum) or (isinstance(factor, Logarithm) and not factor.args[0].is_Atom)
+
+
 def _shortest_first(expr: Any) -> list[Any]:
     return sorted(expr.args, key=lambda option: (len(line(option)), line(option)))
 
@@ -253,10 +263,11 @@ def latex(expr: Any) -> str:
     return _Latex().doprint(expr)
 
 
-def picture(expr: Any, use_unicode: bool = True) -> stringPict:
+def picture(expr: Any, use_unicode: bool = True, bracketed: bool = False) -> stringPict:
     """Return an expression in two dimensions, for a terminal."""
     before = pretty_use_unicode(use_unicode)
     try:
-        return _Picture({"use_unicode": use_unicode})._print(expr)
+        form = _Picture({"use_unicode": use_unicode})._print(expr)
+        return stringPict(*form.parens()) if bracketed else form
     finally:
         pretty_use_unicode(before)

@@ -45,7 +45,9 @@ class Formula:
     3*2**m - 2
     """
 
+    #: The name of the bound or count.
     name: str
+    #: The result that proves a bound; ``""`` for a count.
     reference: str
     display: Display
     #: The right side as one expression, with the named parts substituted.
@@ -126,7 +128,7 @@ class Formula:
         proviso = any(c.free_symbols & set(self.display.parts) for c in self.display.conditions)
         return replace(self, expr=expr, display=shown, _limits=tuple(limits), _has_proviso=proviso)
 
-    def scope(self) -> list[Entry]:
+    def _scope(self) -> list[Entry]:
         """Return the words and formulas that say where it holds, each clause led by a comma."""
         conditions = list(map(Math, self.display.text_conditions(), self.display.latex_conditions()))
         words: list[Entry] = []
@@ -153,10 +155,10 @@ class Formula:
             return csv_text([data | {key: joined(data[key]) for key in ("limits", "conditions")}])
         caption = f"{self.name} ({self.reference})" if self.reference else self.name
         if format in ("text", "pretty"):
-            scope = "".join(word if isinstance(word, str) else unbroken(word.plain) for word in self.scope())
+            scope = "".join(word if isinstance(word, str) else unbroken(word.plain) for word in self._scope())
             lead = wrapped(f"{caption}{with_glyphs(scope) if use_unicode else scope}:", width)
             return f"{lead}\n\n{self.display.pretty(use_unicode, width)}"
-        scope, body = "".join(map(latex, self.scope())), self.display.latex(conditions=False)
+        scope, body = "".join(map(latex, self._scope())), self.display.latex(conditions=False)
         if format == "markdown":
             return f"{escaped_markdown(caption)}{scope}:\n\n$$\n{body}\n$$"
         if format != "latex":

@@ -19,7 +19,7 @@ class _WithEquations(Directive):
         """Return a formula under a sentence that starts with ``lead`` and gives its conditions."""
         container = nodes.container(classes=["rank-formula"])
         if lead is not None:
-            container += nodes.paragraph("", "", *lead, *inline_nodes([*shown.scope(), ":"]))
+            container += nodes.paragraph("", "", *lead, *inline_nodes([*shown._scope(), ":"]))
         # Sphinx's own directive numbers the equation and registers its label.
         content = StringList(shown.display.latex(conditions=False).splitlines(), "")
         options = {} if label is None else {"label": label}
@@ -84,5 +84,5 @@ class CatalogDirective(_WithEquations):
             heading["ids"].append(anchor)
             self.state.document.set_id(heading)
         summary = nodes.paragraph("", "", *inline_nodes([bound.summary], letters=True))
-        lead = nodes.Text(f"{bound.side.capitalize()} bound from {bound.reference}")
+        lead = nodes.Text(f"{bound.side.capitalize()} bound ({bound.reference})")
         return [heading, summary, self.displayed(formula(bound.name), [lead])]

@@ -110,7 +110,7 @@ class Reader:
 
 def read(display, **values):
     """Return the right side of the first row of an ``aligned`` block, with the other rows substituted."""
-    body = re.sub(r"\\\\\n&\\text.*", "", display, flags=re.DOTALL)
+    body = re.sub(r"\\\\\n&\\text.*", "", display.replace("[2pt]", ""), flags=re.DOTALL)
     body = re.sub(r"\\(begin|end)\{aligned\}", "", body)
     rows = [re.split(r"&(?:=|\\ge|\\le)", row) for row in SPACING.sub(" ", body).split("\\\\")]
     definitions = {left.strip().lstrip("\\"): right for left, right in rows[1:]}

@@ -53,7 +53,7 @@ def test_the_latex_of_a_bound_reads_as_its_value(name):
 def test_a_long_closed_form_is_broken_to_fit_and_keeps_its_value(name, fixed):
     closed = formula(name, [f"{key}={value}" for key, value in fixed.items()]).closed()
     text = closed.display.latex(conditions=False)
-    assert "genfrac" not in text
+    assert "genfrac" not in text and closed.render(use_unicode=False).isascii()
     assert max(map(latex_width, text.splitlines()[1:-1])) <= LATEX_COLUMN
     assert max(map(len, closed.render().splitlines())) <= TEXT_COLUMN
     values = {"q": 3, "m": 9} | fixed
@@ -83,10 +83,11 @@ def test_arranging_and_breaking_keep_the_value(terms, order):
     exact = expr.subs({q: order, m: 5, n: 3})
     assume(exact.is_Rational)
     display = Display(sympy.Symbol("x"), "=", expr)
-    assume(not expr.is_Integer)
+    assume(not expr.is_Rational)
     assert read(display.latex(), **values) == exact
     assert sympy.sympify(line(expr)).subs(values) == sympy.sympify(python(expr)).subs(values) == exact
     assert max(map(len, display.pretty().splitlines())) <= TEXT_COLUMN
+    assert display.pretty(use_unicode=False).isascii()
 
 
 @pytest.mark.parametrize("name", [*rm.bounds.catalog, *COUNTS])
@@ -112,6 +113,7 @@ def test_every_formula_fits_a_terminal_and_a_csv_row(name):
         ("linear_maximal", "", r"\log_{q} K_{q}"),
         ("direct_sum", "", r"g &= \sum_{i=0}^{l - 1} {\rho}_{i} \left({n}_{i} - {\rho}_{i}\right)"),
         ("direct_sum", "m=5, n=5, ρ=2", r"\le q^{12}"),
+        ("qbinomial", "n=400 k=200 q=1/2", r"\approx 3.46274661946"),
         ("sphere_packing", "", r"\frac{d - 1}{2}"),
         ("excess", "q=2 m=4 n=4 rho=1", r"K_{\mathrm{R}}(2^{4}, 4, 1) &\ge 293"),
         ("redundancy", "q=2 m=127 n=127 rho=40", r"\le 2^{11049}"),

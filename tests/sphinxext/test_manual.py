@@ -21,7 +21,7 @@ def test_every_numbered_result_has_a_row():
 
 
 def test_every_row_names_a_test_that_exists():
-    named = re.findall(r"``(\S+\.py)``\s+``(test_\w+)``", COVERAGE)
+    named = re.findall(r"``(\S+\.py)``\s+\| ``(test_\w+)``", COVERAGE)
     assert len(named) == COVERAGE.count("* - **")
     for file, test in named:
         module = ast.parse((ROOT / "tests" / file).read_text(encoding="utf-8"))
