@@ -47,7 +47,7 @@ def _decide(args: argparse.Namespace, target: int, seconds: float | None) -> "De
     )
     print(decision, flush=True)
     if decision.status == "impossible" and args.proof is not None:
-        write_atomically(args.proof, [json.dumps(proof_record(decision), indent=1), "\n"])
+        write_atomically(args.proof, [json.dumps(proof_record(decision), indent=1)])
     if decision.code is not None and args.output is not None:
         decision.code.save(args.output)
     elif decision.code is not None:

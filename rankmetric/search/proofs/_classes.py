@@ -15,7 +15,7 @@ from ._run import Run, confirm
 
 # Too few random symmetries of a set cost time, but lose no class.
 SYMMETRIES = 6
-BATCH = 256
+BATCH = 64
 
 
 def symmetry_labels(cell: Cell, form: tuple[int, ...]) -> Words:

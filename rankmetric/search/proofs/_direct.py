@@ -17,6 +17,7 @@ from ._classes import add_one_word, single_words
 from ._run import Run
 
 Bits = NDArray[np.uint64]
+MAX_FIELD_ORDER = 16
 MAX_CLASSES = 30_000
 MAX_SUCCESSORS = 2**27
 MAX_UNTIMED_DIGITS = 15
@@ -155,6 +156,11 @@ def _classified_words(cell: Cell, size: int) -> int:
 
 
 def require_listable(cell: Cell, size: int) -> None:
+    if cell.q > MAX_FIELD_ORDER:
+        raise LimitError(
+            f"a canonical form over GF({cell.q}) takes about {cell.q}^{cell.n**2 + cell.m} steps; the limit "
+            f"is q = {MAX_FIELD_ORDER}"
+        )
     if cell.size > MAX_LISTED_POINTS:
         raise LimitError(
             f"a search for {size} words that cover {cell} would list {cell.q}^{cell.m * cell.n} points; "

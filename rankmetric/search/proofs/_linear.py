@@ -13,8 +13,10 @@ from ._systems import Systems
 
 MAX_CODEWORDS = 2**20
 MAX_FIELD_ORDER = 2**14
-# Sampling looks for a hole with about this many ranks before the exact check takes over.
-SAMPLED_RANKS = 2**24
+# Sampling looks for a hole with about this many ranks, and with more where the exact check is dear.
+SAMPLED_RANKS = 2**19
+MORE_SAMPLED_RANKS = 2**25
+DEAR_CHECK = 10**10
 BATCH_RANKS = 2**17
 
 
@@ -25,12 +27,14 @@ def _codewords(space: RankSpace, rows: list[list[int]]) -> list[Words]:
     return [span(np.ascontiguousarray(entries), field.p) for entries in basis.T]
 
 
-def _sample_hole(cell: Cell, codewords: list[Words], random: np.random.Generator, run: Run) -> Words | None:
+def _sample_hole(
+    cell: Cell, codewords: list[Words], budget: int, random: np.random.Generator, run: Run
+) -> Words | None:
     narrow = np.min_scalar_type(cell.height - 1)
     multiples = scalar_multiples(cell.q, cell.m)
     entries = [column.astype(narrow) for column in codewords]
     count, spent = len(entries[0]), 0
-    while spent < SAMPLED_RANKS:
+    while spent < budget:
         run.tick()
         tries = max(1, min(spent, BATCH_RANKS) // count)
         vectors = random.integers(cell.height, size=(cell.n, tries, 1), dtype=narrow)
@@ -55,9 +59,10 @@ def linear_cover(cell: Cell, k: int, run: Run) -> LinearCode | None:
         columns = [*basis, *[0] * (cell.n - len(basis))]
         rows = [[column // cell.height**i % cell.height for column in columns] for i in range(k)]
         codewords = _codewords(space, rows)
-        hole = _sample_hole(cell, codewords, random, run)
+        hole = _sample_hole(cell, codewords, SAMPLED_RANKS, random, run)
+        if hole is None and (code := LinearCode(space, rows)).covering_cost(cell.rho) > DEAR_CHECK:
+            hole = _sample_hole(cell, codewords, MORE_SAMPLED_RANKS, random, run)
         if hole is None:
-            code = LinearCode(space, rows)
             checked, exact_hole = examiner.examine(code)
             if not checked:
                 continue

@@ -71,6 +71,7 @@ def test_known_linear_codes_are_found(cell, k):
 
 def test_the_exact_check_decides_when_sampling_finds_nothing(monkeypatch):
     monkeypatch.setattr(_linear, "SAMPLED_RANKS", 0)
+    monkeypatch.setattr(_linear, "MORE_SAMPLED_RANKS", 0)
     assert exhaustive_search(2, 6, 5, 3, dimension=1).status == "impossible"
     monkeypatch.setattr(rm.codes.Code, "covering_cost", lambda *_: 10**30)
     assert exhaustive_search(2, 6, 5, 3, dimension=1, time=1000).status == "out of time"
