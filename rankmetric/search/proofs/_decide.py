@@ -15,7 +15,7 @@ from ._cell import Cell
 from ._direct import direct_covers
 from ._linear import linear_cover
 from ._pivot import has_pivot, lifted_candidates
-from ._run import OutOfTimeError, Run
+from ._run import OutOfTimeError, Run, confirm
 from ._slices import covers_through_slice, has_thin_slice, slice_refutes
 
 MAX_SPACE_BITS = 10_000
@@ -101,9 +101,11 @@ def _any_cover(cell: Cell, size: int, run: Run) -> Code | None:
         return code if tall == cell else code.transpose()
     for words in _candidates(tall, size, run):
         code = Code.from_words(space, np.transpose(tall.columns(np.unique(words))).tolist())
-        if examiner.examine(code) == (True, None):
+        _, hole = examiner.examine(code)
+        examiner.finish()
+        if hole is None:
             return code if tall == cell else code.transpose()
-    examiner.finish()
+        confirm(has_pivot(tall, size), "a cover that rests on no sampling passes the exact check")
     return None
 
 
