@@ -1,15 +1,15 @@
 """Lower bounds that build an uncovered matrix one column at a time. The manual has the proofs."""
 
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from flint import fmpz
 from sympy import Eq, Expr, Ge, Integer, Le, Symbol
 
 from rankmetric.bounds._bound import Statement
-from rankmetric.bounds._define import PROPER, bound, least
+from rankmetric.bounds._define import PROPER, BestChoice, bound, least
 from rankmetric.bounds._holes import fewest_holes, slice_cover
-from rankmetric.geometry._counts import Notation, SpaceFunction, ball_volume
+from rankmetric.geometry._counts import ball_volume
 from rankmetric.symbolic._exact import Compiler, Program
 from rankmetric.symbolic._rounding import ceiling
 from rankmetric.symbolic._symbols import m, n, q, rho
@@ -43,16 +43,12 @@ def _best_depth(*cell: int) -> int:
     return max(range(1, radius + 1), key=lambda j: _column_program()(values | {_j: fmpz(j)}))
 
 
-class column_depth(SpaceFunction):
+class column_depth(BestChoice):
     """The j from 1 to rho that gives the best column bound."""
 
-    parameters = ("q", "m", "n", "rho")
-    is_nonnegative = True
-
-    @classmethod
-    def _kernel(cls, *args: Any) -> Any:
-        q, m, n, rho = map(int, args)
-        return fmpz(_best_depth(q, m, n, rho) if 0 < rho < n <= m else 1)
+    letter = "j"
+    _choose = staticmethod(_best_depth)
+    _elsewhere = 1
 
     def _index_rule(self, rules: "Rules") -> "Index":
         rules.require(self.args[3] - 1)
@@ -67,9 +63,6 @@ class column_depth(SpaceFunction):
             if expansion.is_positive(formula.xreplace({_j: depth}) - formula.xreplace({_j: best})):
                 best = depth
         return best
-
-    def _notation(self) -> Notation:
-        return r"j_{\mathrm{best}}", "j_best", (), (*self._space, self.args[3])
 
 
 @bound("lower", "i", "the column bound", source="project")
@@ -107,19 +100,11 @@ def _best_share(q: int, m: int, n: int, rho: int) -> fmpz:
     return share - 1 if share and holes(share) <= cover * (share * slices - share) else share
 
 
-class column_share(SpaceFunction):
+class column_share(BestChoice):
     """The number a of words in the emptiest slice that gives the best recursive column bound."""
 
-    parameters = ("q", "m", "n", "rho")
-    is_nonnegative = True
-
-    @classmethod
-    def _kernel(cls, *args: Any) -> Any:
-        q, m, n, rho = map(int, args)
-        return _best_share(q, m, n, rho) if 0 < rho < n <= m else fmpz(0)
-
-    def _notation(self) -> Notation:
-        return r"a_{\mathrm{best}}", "a_best", (), (*self._space, self.args[3])
+    letter = "a"
+    _choose = staticmethod(_best_share)
 
 
 @bound("lower", "j", "the recursive column bound", source="project")

@@ -1,16 +1,16 @@
 """The paper's lower bounds on K_R."""
 
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from flint import fmpz
 from sympy import Eq, Expr, Ge, Gt, Integer, Le, Lt, Sum, Symbol, sqrt, symbols
 
 from rankmetric._integers import floor_log
 from rankmetric.bounds._bound import Statement
-from rankmetric.bounds._define import PROPER, SPACE_SIZE, bound, greatest, overlap_at, volume
+from rankmetric.bounds._define import PROPER, SPACE_SIZE, BestChoice, bound, greatest, overlap_at, volume
 from rankmetric.bounds._quantities import K_R
-from rankmetric.geometry._counts import Notation, SpaceFunction, sphere_size
+from rankmetric.geometry._counts import sphere_size
 from rankmetric.symbolic._analogues import qbinomial
 from rankmetric.symbolic._exact import Compiler, Program
 from rankmetric.symbolic._rounding import ceiling, floor
@@ -98,16 +98,11 @@ def _best_level(*cell: int) -> int:
     return level
 
 
-class overlap_level(SpaceFunction):
+class overlap_level(BestChoice):
     """The best l for Prop. 7. Starting from 0, an l is used once the bound has reached q^(lm)."""
 
-    parameters = ("q", "m", "n", "rho")
-    is_nonnegative = True
-
-    @classmethod
-    def _kernel(cls, *args: Any) -> Any:
-        q, m, n, rho = map(int, args)
-        return fmpz(_best_level(q, m, n, rho) if 0 < rho < n <= m else 0)
+    letter = "l"
+    _choose = staticmethod(_best_level)
 
     def _index_rule(self, rules: "Rules") -> "Index":
         _, m, n, rho = self.args
@@ -137,9 +132,6 @@ class overlap_level(SpaceFunction):
         ):
             level = step
         return Integer(level)
-
-    def _notation(self) -> Notation:
-        return r"l_{\mathrm{best}}", "l_best", (), (*self._space, self.args[3])
 
 
 @bound("lower", "c", "Prop. 7")
