@@ -3,37 +3,56 @@
 They keep SymPy's class names, because SymPy's printers dispatch on the name.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import sympy
 
 from rankmetric.symbolic._exact import Compiler
-from rankmetric.symbolic._numbers import to_sympy
+from rankmetric.symbolic._numbers import as_expression, to_flint, to_sympy
 
 _LARGEST_EXPANDED_HARMONIC = 100
 
 
-def _round(function: Any, argument: sympy.Expr) -> sympy.Expr | None:
-    if not argument.free_symbols:
-        return to_sympy(Compiler()(function(argument, evaluate=False))({}))
-    # SymPy takes 2**m/6 for an integer, so its word counts only where there is no denominator.
-    return argument if argument.is_integer and sympy.denom(sympy.together(argument)) == 1 else None
+class _Exact:
+    """Hands a rounding to the exact evaluator as soon as all its symbols have values.
+
+    Left to itself, SymPy would first rebuild the argument from the inside. There it orders the options of
+    a minimum by floats, and tests long integers under a logarithm for primality.
+    """
+
+    free_symbols: set[sympy.Symbol]
+
+    @classmethod
+    def eval(cls: Any, arg: sympy.Expr) -> sympy.Expr | None:
+        if not arg.free_symbols:
+            return cls(arg, evaluate=False)._at({})
+        # SymPy takes 2**m/6 for an integer, so its word counts only where there is no denominator.
+        return arg if arg.is_integer and sympy.denom(sympy.together(arg)) == 1 else None
+
+    def _at(self, values: Mapping[Any, Any]) -> sympy.Expr | None:
+        """Return the value, if ``values`` gives a rational for every symbol and replaces nothing else."""
+        if not self.free_symbols <= values.keys() or not all(isinstance(key, sympy.Symbol) for key in values):
+            return None
+        numbers = {symbol: as_expression(values[symbol], symbol.name) for symbol in self.free_symbols}
+        if not all(number.is_Rational for number in numbers.values()):
+            return None
+        return to_sympy(Compiler()(self)({symbol: to_flint(number) for symbol, number in numbers.items()}))
+
+    def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr | None:
+        return self._at({old: new})
+
+    def _xreplace(self, rule: Mapping[Any, Any]) -> tuple[sympy.Expr, bool]:
+        value = self._at(rule)
+        return sympy.Basic._xreplace(self, rule) if value is None else (value, True)
 
 
-class floor(sympy.floor):
+class floor(_Exact, sympy.floor):
     """SymPy's floor, decided by the exact evaluator."""
 
-    @classmethod
-    def eval(cls, arg: sympy.Expr) -> sympy.Expr | None:
-        return _round(cls, arg)
 
-
-class ceiling(sympy.ceiling):
+class ceiling(_Exact, sympy.ceiling):
     """SymPy's ceiling, decided by the exact evaluator."""
-
-    @classmethod
-    def eval(cls, arg: sympy.Expr) -> sympy.Expr | None:
-        return _round(cls, arg)
 
 
 class harmonic(sympy.harmonic):

@@ -36,12 +36,13 @@ def proper_cells(draw, largest=9):
 @pytest.mark.parametrize("name", catalog)
 def test_substituting_integers_agrees_with_calling(name):
     bound, applied = catalog[name], 0
-    for cell in CELLS + CRYPTOGRAPHY[:1]:
+    for cell in CELLS + CRYPTOGRAPHY:
         values = dict(zip(bound.symbols, cell, strict=True))
         assert all(condition.subs(values) for condition in bound.conditions) == bound.applies(*cell)
         if bound.applies(*cell):
             applied += 1
             assert bound.expr.subs(values) == bound(*cell)
+            assert bound.expr.subs(values, simultaneous=True) == bound(*cell)
             own = sympy.Symbol("q")
             assert bound(own, *cell[1:]).subs(own, cell[0]) == bound(*cell)
     assert applied
