@@ -49,9 +49,10 @@ def cores():
     def run(workers):
         codes.append(find_covering_code(2, 6, 5, 3, seed=1, trials=1000, workers=workers).code)
 
-    find_covering_code(2, 6, 5, 3, trials=1, workers=1)
+    # A first run compiles every kernel that these trials reach, which must not count against either side.
+    run(2)
     report("search on two cores", best_time(lambda: run(2), 1), best_time(lambda: run(1), 1), at_least=1.7)
-    assert codes[0] == codes[1]
+    assert codes[0] == codes[1] == codes[2]
 
 
 if __name__ == "__main__":
