@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
     chosen = [record for record in records if args.all or args.files or record.check_seconds <= CHEAP_SECONDS]
     estimate = sum(record.check_seconds for record in chosen)
     print(
-        f"checking {len(chosen)} records: about {estimate:.0f} s of one core, after compiling",
+        f"records to check: {len(chosen)}, in about {estimate:.0f} s of one core after compiling",
         file=sys.stderr,
     )
     passed = sum(map(_check, chosen))
