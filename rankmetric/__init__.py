@@ -2,5 +2,7 @@
 
 import lazy_loader
 
+from rankmetric import pickles as pickles
+
 # The names are listed in __init__.pyi and load on first use, so a table never imports numba.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -8,13 +8,17 @@ from typing import Any
 
 from flint import fmpz
 
+from rankmetric.pickles import pickled_as
+
 MAX_FIELD_BITS = 1024
 
 
+@pickled_as("rankmetric")
 class LimitError(ValueError):
     """A job is past a stated limit. The message gives its estimated cost."""
 
 
+@pickled_as("rankmetric.shared")
 class NotAnIntegerError(TypeError, ValueError):
     """An argument that must be an integer is something else."""
 

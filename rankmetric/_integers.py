@@ -5,6 +5,8 @@ from typing import Any
 
 from flint import fmpz
 
+from rankmetric.pickles import pickled_as
+
 # Python's limit cannot be set below 640 digits, and 2^2000 has 603.
 ALWAYS_PRINTABLE_BITS = 2000
 _LONGEST_IN_FULL = 12
@@ -15,6 +17,7 @@ def digits(value: Any) -> str:
     return str(fmpz(int(value)))
 
 
+@pickled_as("rankmetric.shared")
 class LongInt(int):
     """An ``int`` that prints at any length."""
 

@@ -148,3 +148,20 @@ def test_other_pickled_results_are_whole():
     assert sympy.expand(objects["rate"].expr - (1 - rm.r) * (1 - rm.b * rm.r)) == 0
     assert objects["sheet"].render("csv")
     assert objects["function"] is rm.qbinomial and objects["verb"] is rm.closed_form
+
+
+@pytest.mark.parametrize("name", ["objects.pickle", "more-objects.pickle"])
+def test_a_pickle_made_now_names_no_private_file(name):
+    for key, value in stored(name).items():
+        # Python itself names a bare function or class by the file that defines it.
+        if key not in ("function", "verb"):
+            data = pickle.dumps(value)
+            assert not re.findall(rb"rankmetric[\w.]*[.:]_\w+", data), key
+            assert repr(pickle.loads(data)) == repr(value), key
+
+
+def test_every_bound_pickles_by_faces():
+    for bound in rm.bounds.catalog.values():
+        data = pickle.dumps((bound, bound.expr, bound.conditions))
+        assert not re.findall(rb"rankmetric[\w.]*[.:]_\w+", data), bound.name
+        assert pickle.loads(data) == (bound, bound.expr, bound.conditions)

@@ -15,7 +15,7 @@ from rankmetric.cli._main import build_parser
 from rankmetric.report._compare import compared, totals
 from rankmetric.report._tables import table_cells
 from rankmetric.sphinxext._base import inline_nodes
-from rankmetric.symbolic._function import SpecialFunction
+from rankmetric.symbolic.functions._base import SpecialFunction
 
 
 class Totals(SphinxDirective):

@@ -1,5 +1,7 @@
 """The catalog of bounds. Each is an attribute of this package and an entry of ``catalog``.
 
+Start with ``paper/``. Other packages may also use the faces of ``base/`` and ``optimisers/``.
+
 >>> import rankmetric as rm
 >>> rm.bounds.excess is rm.bounds.catalog["excess"]
 True
@@ -8,12 +10,19 @@ True
 from importlib import import_module
 
 from rankmetric._arguments import unknown_name
-from rankmetric.bounds._bound import Bound, Optimum
-from rankmetric.bounds._catalog import catalog
-from rankmetric.bounds._holes import fewest_holes
+from rankmetric.bounds.base._bound import Bound, Optimum
+from rankmetric.bounds.base._catalog import catalog
+from rankmetric.bounds.optimisers._holes import fewest_holes
 
 # Importing a module registers its bounds. Among equal bounds, a table credits the first.
-for _module in ("_lower", "_column", "_upper", "_axes", "_linear", "_packing"):
+for _module in (
+    "paper._lower",
+    "project._column",
+    "paper._upper",
+    "project._axes",
+    "paper._linear",
+    "paper._packing",
+):
     import_module(f"{__name__}.{_module}")
 
 __all__ = ["Bound", "Optimum", "catalog", "fewest_holes"]

@@ -1,4 +1,4 @@
-"""The ``rankmetric`` command."""
+"""The ``rankmetric`` command, one file for each subcommand. Start with ``_main``."""
 
 from rankmetric.cli._main import main
 

@@ -3,8 +3,8 @@
 import argparse
 
 from rankmetric.cli._options import add_cell, add_format, add_linear, add_sources, show
-from rankmetric.known._best import best_bounds, checked_cell
-from rankmetric.report._cells import cell_sheet
+from rankmetric.known.shared import best_bounds, checked_cell
+from rankmetric.report.shared import cell_sheet
 
 EXAMPLES = [
     "rankmetric bounds 2 4 4 2 --explain",

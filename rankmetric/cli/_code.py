@@ -4,8 +4,7 @@ import argparse
 
 from rankmetric._integers import short_form
 from rankmetric.cli._options import add_cell, add_linear
-from rankmetric.known._best import best_bounds, checked_cell
-from rankmetric.known._build import build, constructive_reason
+from rankmetric.known.shared import best_bounds, build, checked_cell, constructive_reason
 
 EXAMPLES = [
     "rankmetric code 2 4 4 2 -o code.json",

@@ -37,9 +37,8 @@ def _check_files(args: argparse.Namespace) -> None:
 
 
 def _decide(args: argparse.Namespace, target: int, seconds: float | None) -> "Decision":
-    from rankmetric.codes._writing import write_atomically
-    from rankmetric.search.proofs import exhaustive_search
-    from rankmetric.search.proofs._records import proof_record
+    from rankmetric.codes.files import write_atomically
+    from rankmetric.search.proofs import exhaustive_search, proof_record
 
     size, dimension = (None, target) if args.linear else (target, None)
     decision = exhaustive_search(

@@ -5,7 +5,8 @@ import sys
 
 from rankmetric.bounds import catalog
 from rankmetric.cli._options import add_format
-from rankmetric.report._formulas import COUNTS, formula
+from rankmetric.report import formula
+from rankmetric.report.shared import COUNTS
 
 EXAMPLES = [
     "rankmetric formula excess",

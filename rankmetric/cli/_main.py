@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from rankmetric._arguments import unknown_name
+from rankmetric.cli._status import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 
 COMMANDS = {
     "bounds": "every bound for one cell, the best marked",
@@ -23,9 +24,6 @@ COMMANDS = {
     "verify": "check the shipped records again",
     "plot": "draw rates, convergence or gaps",
 }
-BAD_INPUT = 2
-INTERRUPTED = 130
-BROKEN_PIPE = 141
 
 
 class _Parser(argparse.ArgumentParser):

@@ -4,7 +4,7 @@ import argparse
 import shutil
 import sys
 
-from rankmetric.report._sheet import FORMATS, Sheet
+from rankmetric.report.shared import FORMATS, Sheet
 
 
 def add_cell(parser: argparse.ArgumentParser) -> None:

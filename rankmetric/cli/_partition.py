@@ -3,8 +3,8 @@
 import argparse
 import json
 
-from rankmetric.codes._writing import write_atomically
-from rankmetric.known._best import covering_bounds
+from rankmetric.codes.files import write_atomically
+from rankmetric.known import covering_bounds
 
 
 def run(args: argparse.Namespace) -> int:

@@ -6,8 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from rankmetric.report._figures import blank_axes, image_format, save
-from rankmetric.report._plots import PLOTS
+from rankmetric.report.shared import PLOTS, blank_axes, image_format, save
 
 EXAMPLES = [
     "rankmetric plot rates --b 4/5 -o rates.png",

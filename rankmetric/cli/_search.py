@@ -8,10 +8,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from rankmetric._arguments import as_field_order, as_integer
-
-from . import _exhaustive, _partition
-from ._main import INTERRUPTED
-from ._options import add_cell
+from rankmetric.cli import _exhaustive, _partition
+from rankmetric.cli._options import add_cell
+from rankmetric.cli._status import INTERRUPTED
 
 EXAMPLES = [
     "rankmetric search 2 5 4 2 --time 60 -o code.json",

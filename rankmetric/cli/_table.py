@@ -4,8 +4,8 @@ import argparse
 import sys
 
 from rankmetric.cli._options import add_format, add_linear, add_sources, show
-from rankmetric.report._compare import compared, comparison_sheet, totals
-from rankmetric.report._tables import bounds_table, table_cells
+from rankmetric.report import bounds_table
+from rankmetric.report.shared import compared, comparison_sheet, table_cells, totals
 
 EXAMPLES = [
     "rankmetric table --sources paper",

@@ -5,8 +5,7 @@ import sys
 import time
 from pathlib import Path
 
-from rankmetric.known._records import Record, read_record, record_paths
-from rankmetric.known._verify import CHEAP_SECONDS, verify
+from rankmetric.known.shared import CHEAP_SECONDS, Record, read_record, record_paths, verify
 
 EXAMPLES = ["rankmetric verify", "rankmetric verify --all", "rankmetric verify my_record.json"]
 

@@ -1,4 +1,7 @@
-"""Counts in the rank metric: spheres, balls, subspaces, the association scheme and its graph."""
+"""Spheres, balls, subspaces, the association scheme and its graph. Start with ``_counts``.
+
+The public names are in ``__init__.pyi``. Other packages may also use ``shared``.
+"""
 
 import lazy_loader
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 from sympy import Expr, Min, Pow, S, Sum
 
 from rankmetric.geometry import _kernels
-from rankmetric.symbolic._analogues import independent_tuples, qbinomial
-from rankmetric.symbolic._function import SpecialFunction, fresh_index
-from rankmetric.symbolic._numbers import check_index, check_space, to_sympy
+from rankmetric.pickles import pickled_as
+from rankmetric.symbolic import independent_tuples, qbinomial
+from rankmetric.symbolic.functions import SpecialFunction, check_index, check_space, fresh_index, to_sympy
 
 if TYPE_CHECKING:
-    from rankmetric.symbolic._rate_sizes import Rules, Size
+    from rankmetric.symbolic.rates import Rules, Size
 
 Notation = tuple[str, str, Sequence[Expr], Sequence[Expr]]
 
@@ -61,6 +61,7 @@ def _volume_exponent(m: Expr, n: Expr, *radii: Expr) -> Expr:
     return radius * (m + n - radius)
 
 
+@pickled_as("rankmetric.geometry")
 class sphere_size(SpaceFunction):
     r"""The number of vectors of rank u in :math:`\mathrm{GF}(q^m)^n`; 0 past min(m, n).
 
@@ -94,6 +95,7 @@ class sphere_size(SpaceFunction):
         return "N", "N", self.args[3:], self._space
 
 
+@pickled_as("rankmetric.geometry")
 class ball_volume(SpaceFunction):
     r"""The number of vectors within rank distance rho of a centre; the whole space past min(m, n).
 
@@ -132,6 +134,7 @@ class ball_volume(SpaceFunction):
         return "V", "V", self.args[3:], self._space
 
 
+@pickled_as("rankmetric.geometry")
 class qkrawtchouk(_AtDistance):
     r"""The q-Krawtchouk number :math:`K_j(i)`, the i-th eigenvalue of the distance-j graph.
 
@@ -168,6 +171,7 @@ class qkrawtchouk(_AtDistance):
         return "K", "K", self.args[3:4], (self.args[4], *self._space)
 
 
+@pickled_as("rankmetric.geometry")
 class intersection_number(_AtDistance):
     r"""The number of vectors at distance i from one centre and j from another, d away from it.
 
@@ -212,6 +216,7 @@ class intersection_number(_AtDistance):
         return f"p_{{{i}, {j}}}^{{{d}}}({field}, {n})"
 
 
+@pickled_as("rankmetric.geometry")
 class ball_intersection(_AtDistance):
     r"""The number of vectors in two balls of radii r1 and r2 whose centres are d apart.
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from rankmetric._arguments import as_integer, unknown_name
 from rankmetric.geometry import _counts, _scheme
 from rankmetric.geometry._graph import rank_graph
+from rankmetric.pickles import pickled_as
 
 if TYPE_CHECKING:
     from rankmetric.geometry._census import Census
@@ -31,6 +32,7 @@ _FORMULAS: dict[str, Callable[..., Any]] = {
 }
 
 
+@pickled_as("rankmetric.geometry.shared")
 class Comparison(NamedTuple):
     quantity: str
     indices: tuple[int, ...]
@@ -42,6 +44,7 @@ class Comparison(NamedTuple):
         return f"{self.quantity}{place} is {self.counted} on the graph and {self.formula} by the formula"
 
 
+@pickled_as("rankmetric.geometry")
 @dataclass(frozen=True, repr=False)
 class CrossCheck:
     """The result of :func:`cross_check`. It is true if every formula agrees with the graph.

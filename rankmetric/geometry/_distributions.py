@@ -10,8 +10,8 @@ from sympy.solvers.simplex import linprog
 from rankmetric._arguments import LimitError, as_integer
 from rankmetric._integers import printable
 from rankmetric.geometry._scheme import checked_space, diameter, eigenmatrices
-from rankmetric.symbolic._analogues import qbinomial
-from rankmetric.symbolic._numbers import as_expression, to_sympy
+from rankmetric.symbolic import qbinomial
+from rankmetric.symbolic.functions import as_expression, to_sympy
 
 MAX_PROGRAM_SIDE = 32
 MAX_PROGRAM_BITS = 2**11

@@ -4,7 +4,8 @@ from functools import cache
 
 from sympy import Dummy, Expr
 
-from rankmetric.symbolic._series_coefficients import Coefficient, Coefficients
+from rankmetric.symbolic.algebra import Fraction as Coefficient
+from rankmetric.symbolic.series import Coefficients
 
 
 def by_recurrence(q: Expr, m: Expr, n: Expr, i: int, j: int, d: int) -> Expr:

@@ -11,8 +11,7 @@ from rankmetric._arguments import LimitError
 from rankmetric._integers import printable
 from rankmetric.geometry import _kernels
 from rankmetric.geometry._counts import intersection_number, qkrawtchouk, sphere_size
-from rankmetric.symbolic._function import fresh_index
-from rankmetric.symbolic._numbers import as_expression, check_space
+from rankmetric.symbolic.functions import as_expression, check_space, fresh_index
 
 MAX_ENTRIES = 2**16
 

@@ -5,8 +5,8 @@ from typing import Any
 from sympy import Expr
 
 from rankmetric._arguments import as_field_order
-from rankmetric.symbolic._analogues import qbinomial
-from rankmetric.symbolic._numbers import as_expression, check_index, check_power_size, to_sympy
+from rankmetric.symbolic import qbinomial
+from rankmetric.symbolic.functions import as_expression, check_index, check_power_size, to_sympy
 
 
 def _checked(q: Any, **dimensions: Any) -> list[Expr]:

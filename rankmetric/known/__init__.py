@@ -1,4 +1,7 @@
-"""The best known bounds: the catalog, the shipped records and the rules between cells."""
+"""The best known bounds: the catalog, the records and the rules between cells. Start with ``_best``.
+
+The public names are in ``__init__.pyi``. Other packages may also use ``shared``.
+"""
 
 import lazy_loader
 

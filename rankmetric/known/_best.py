@@ -7,18 +7,20 @@ import sympy
 
 from rankmetric._arguments import unknown_name
 from rankmetric._integers import short_form
-from rankmetric.bounds._bound import Side
+from rankmetric.bounds.base import Side
 from rankmetric.known._direct import formula_reasons, trivial_reasons
 from rankmetric.known._general import general_reasons
 from rankmetric.known._grid import MAX_GRID_SIDE, checked_reasons, grid_over, rule_reason
 from rankmetric.known._printed import cited_reasons, printed_table
 from rankmetric.known._reasons import Cell, Reason, oriented, tightest
 from rankmetric.known._rules import least_dimension
-from rankmetric.symbolic._numbers import as_expression, check_index, check_space
+from rankmetric.pickles import pickled_as
+from rankmetric.symbolic.functions import as_expression, check_index, check_space
 
 SOURCES = ("paper", "all")
 
 
+@pickled_as("rankmetric.known")
 @dataclass(frozen=True, repr=False)
 class BestBounds:
     """The best lower and upper bound on one cell, and where they come from.
@@ -91,9 +93,9 @@ class BestBounds:
             return short_form(value, self.cell.q, side, latex)
         if not latex:
             return str(value)
-        from rankmetric.bounds import _printing
+        from rankmetric import typeset
 
-        return _printing.latex(value)
+        return typeset.latex(value)
 
     def _sentence(self, quantity: str, at_most: str, latex: bool) -> str:
         lower, upper = self._shown("lower", latex), self._shown("upper", latex)

@@ -1,5 +1,7 @@
 """The code behind an upper bound, built along its chain of reasons."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache

@@ -5,11 +5,10 @@ from typing import Any
 import sympy
 
 from rankmetric.bounds import Bound, catalog
-from rankmetric.bounds._bound import Side
-from rankmetric.bounds._define import PROPER, greatest, least
+from rankmetric.bounds.base import PROPER, Side, greatest, least
 from rankmetric.known._direct import bounds_for
 from rankmetric.known._reasons import Cell, Reason
-from rankmetric.symbolic._numbers import as_expression
+from rankmetric.symbolic.functions import as_expression
 
 
 def general_reasons(cell: Cell, sources: str) -> tuple[Reason, Reason]:

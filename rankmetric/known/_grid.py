@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from rankmetric._integers import printable
-from rankmetric.bounds._bound import Side
+from rankmetric.bounds.base import Side
 from rankmetric.known._direct import formula_reasons, trivial_reasons
 from rankmetric.known._reasons import Cell, Reason, oriented
 from rankmetric.known._records import record_reasons

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from rankmetric._integers import short_form
-from rankmetric.bounds._bound import Side
-from rankmetric.bounds._quantities import QUANTITIES, Quantity
+from rankmetric.bounds.base import QUANTITIES, Quantity, Side
+from rankmetric.pickles import pickled_as
 
 
+@pickled_as("rankmetric.known.shared")
 class Cell(NamedTuple):
     """One entry of a table: the least size, or with ``linear`` the least dimension."""
 
@@ -38,6 +39,7 @@ class Cell(NamedTuple):
         return self.quantity.text(*self.parameters)
 
 
+@pickled_as("rankmetric.known")
 @dataclass(frozen=True, repr=False)
 class Reason:
     """One bound on one cell, with where it comes from.

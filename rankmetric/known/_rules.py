@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from rankmetric._integers import floor_log
-from rankmetric.bounds._bound import Side
+from rankmetric.bounds.base import Side
 from rankmetric.known._reasons import Cell
 
 #: The best value known so far, or None for a cell outside the grid.

@@ -1,4 +1,7 @@
-"""Tables, formulas and plots, in every output format."""
+"""Tables, formulas and plots, in every output format. Start with ``_tables`` or ``_formulas``.
+
+The public names are in ``__init__.pyi``. Other packages may also use ``shared``.
+"""
 
 import lazy_loader
 

@@ -3,8 +3,7 @@
 from typing import Any
 
 from rankmetric._integers import short_form
-from rankmetric.known._best import BestBounds
-from rankmetric.known._reasons import Reason
+from rankmetric.known import BestBounds, Reason
 from rankmetric.report._sheet import Math, Sheet
 
 

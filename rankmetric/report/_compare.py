@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from rankmetric._integers import short_form
-from rankmetric.known._best import BestBounds, best_bounds
-from rankmetric.known._printed import PrintedCell, printed_table
+from rankmetric.known import BestBounds
+from rankmetric.known.shared import PrintedCell, best_bounds, printed_table
 from rankmetric.report._cells import entry, record
 from rankmetric.report._sheet import Entry, Math, Sheet
 from rankmetric.report._tables import is_tighter_than_paper, legend

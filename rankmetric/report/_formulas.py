@@ -10,15 +10,15 @@ import sympy
 from rankmetric import geometry, symbolic
 from rankmetric._arguments import unknown_name
 from rankmetric.bounds import Bound, catalog
-from rankmetric.bounds._display import TEXT_COLUMN, Display, display_of, joined, unbroken, wrapped
-from rankmetric.bounds._printing import python, with_glyphs
+from rankmetric.bounds.base import display_of
+from rankmetric.pickles import pickled_as
 from rankmetric.report._rates import Rate, rate_domain
 from rankmetric.report._sheet import FORMATS, Entry, Math, csv_text, json_text, latex, latex_document
 from rankmetric.report._sheet import markdown as escaped_markdown
-from rankmetric.symbolic import _symbols
-from rankmetric.symbolic._function import SpecialFunction
-from rankmetric.symbolic._parse import parse_substitutions
-from rankmetric.symbolic._symbols import b, d, m, n, q, r, rho
+from rankmetric.symbolic import b, d, m, n, q, r, rho
+from rankmetric.symbolic.functions import SpecialFunction
+from rankmetric.symbolic.language import parse_substitutions
+from rankmetric.typeset import TEXT_COLUMN, Display, joined, python, unbroken, with_glyphs, wrapped
 
 _ANALOGUES = (
     "qinteger",
@@ -34,6 +34,7 @@ COUNTS = {name: getattr(symbolic, name) for name in _ANALOGUES} | {
 }
 
 
+@pickled_as("rankmetric.report")
 @dataclass(frozen=True, repr=False)
 class Formula:
     """A bound or a count after substitutions, ready to print. :func:`formula` makes one.
@@ -117,9 +118,9 @@ class Formula:
         variable = variable or ("m" if self.expr.has(m) else "q")
         if variable not in ("q", "m"):
             raise ValueError(f"a series is in q or m, not {variable!r}")
-        if getattr(_symbols, variable) in self._values:
+        if getattr(symbolic, variable) in self._values:
             raise ValueError(f"a series lets {variable} grow, so give it no value")
-        expr = symbolic.asymptotic_series(self.expr, getattr(_symbols, variable), order=order)
+        expr = symbolic.asymptotic_series(self.expr, getattr(symbolic, variable), order=order)
         kept = tuple(c for c in self.display.conditions if not c.free_symbols & set(self.display.parts))
         shown = Display(self.display.left, self.display.relation, expr, conditions=kept)
         return self._in_the_limit(expr, shown, [Math(f"{variable} -> oo", rf"{variable} \to \infty")])
@@ -189,7 +190,7 @@ def _symbols_of(subject: Any) -> list[sympy.Symbol]:
     if isinstance(subject, Bound):
         return list(subject.symbols)
     return [
-        getattr(_symbols, parameter, None) or sympy.Symbol(parameter, integer=True, nonnegative=True)
+        getattr(symbolic, parameter, None) or sympy.Symbol(parameter, integer=True, nonnegative=True)
         for parameter in subject.parameters
     ]
 

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
+from rankmetric import symbolic
 from rankmetric._arguments import as_field_order, as_integer
 from rankmetric.bounds import Bound, catalog
 from rankmetric.report._figures import as_ratio, axes_or_current, chosen_bounds
 from rankmetric.report._formulas import Formula, formula
 from rankmetric.report._tables import table_cells
-from rankmetric.symbolic import _symbols
-from rankmetric.symbolic._numbers import check_space_size
+from rankmetric.symbolic.functions import check_space_size
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,9 +44,9 @@ def _rates_at(bound: Bound, b: Fraction, radii: list[Fraction]) -> list[float]:
         # Transposition swaps m and n, and keeps the size and the radius.
         return _rates_at(bound, 1 / b, [b * radius for radius in radii])
     rate = _rate_of(bound.name)
-    ratio = {_symbols.b: sympy.Rational(b)}
+    ratio = {symbolic.b: sympy.Rational(b)}
     domain = sympy.And(*(condition.xreplace(ratio) for condition in rate.display.conditions))
-    holds, value = (sympy.lambdify(_symbols.r, expr, "math") for expr in (domain, rate.expr.xreplace(ratio)))
+    holds, value = (sympy.lambdify(symbolic.r, expr, "math") for expr in (domain, rate.expr.xreplace(ratio)))
     return [float(value(float(radius))) if holds(float(radius)) else math.nan for radius in radii]
 
 

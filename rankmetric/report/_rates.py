@@ -7,13 +7,15 @@ import sympy
 from sympy import Expr, Function, Interval, S
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
-from rankmetric.bounds._quantities import k_R
-from rankmetric.symbolic._symbols import b, d, m, n, r, rho
+from rankmetric.bounds.base import k_R
+from rankmetric.pickles import pickled_as
+from rankmetric.symbolic import b, d, m, n, r, rho
 
 _AT_THE_LIMIT = {n: b * m, rho: r * b * m, d: r * b * m}
 _REAL = sympy.Dummy(real=True)
 
 
+@pickled_as("rankmetric.report.shared")
 class Rate(Function):
     """The limit of log_q(size)/(mn) or dimension/n, from (quantity, q, m, n, 1 if lower else -1)."""
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from rankmetric._integers import digits
+from rankmetric.pickles import pickled_as
 
 FORMATS = ("text", "json", "csv", "markdown", "latex")
 # The width of a landscape page, in digits of the size that its tables have.
@@ -27,6 +28,7 @@ _LATEX_ESCAPES = str.maketrans(
 _MARKDOWN_ESCAPES = str.maketrans({character: "\\" + character for character in "\\`*_[]<>|$"})
 
 
+@pickled_as("rankmetric.report.shared")
 class Math(NamedTuple):
     """Mathematics, in plain text and in LaTeX's math mode."""
 
@@ -37,6 +39,7 @@ class Math(NamedTuple):
 Entry = str | Math
 
 
+@pickled_as("rankmetric.report.shared")
 @dataclass(frozen=True, repr=False)
 class Sheet:
     """A table for people (header and rows) with the same content for programs (records)."""
@@ -176,7 +179,7 @@ def _latex_line(line: str) -> str:
 
 def latex_widths(header: Sequence[Entry], rows: Sequence[Sequence[Entry]]) -> list[int]:
     """Return about how many digits wide LaTeX sets each column, with its padding."""
-    from rankmetric.bounds._layout import latex_width
+    from rankmetric.typeset import latex_width
 
     def width(entry: Entry) -> int:
         return round(len(entry) if isinstance(entry, str) else latex_width(entry.latex)) + 3

@@ -5,13 +5,11 @@ from itertools import groupby
 from typing import Any
 
 from rankmetric._arguments import LimitError, as_field_order, as_integer
-from rankmetric.known._best import BestBounds, best_bounds
-from rankmetric.known._direct import bounds_for
-from rankmetric.known._printed import CITED, printed_table
-from rankmetric.known._reasons import Cell
+from rankmetric.known import BestBounds
+from rankmetric.known.shared import CITED, Cell, best_bounds, bounds_for, printed_table
 from rankmetric.report._cells import entry, record
 from rankmetric.report._sheet import Entry, Math, Sheet
-from rankmetric.symbolic._numbers import check_space_size
+from rankmetric.symbolic.functions import check_space_size
 
 MAX_TABLE_SIDE = 32
 _SECONDS_PER_CELL = 0.005

@@ -1,4 +1,4 @@
-"""Exchange codes, vectors and formulas with SageMath. Importing this package needs Sage or passagemath."""
+"""Exchange codes, vectors and formulas with SageMath or passagemath. Start with ``_convert``."""
 
 from importlib import import_module
 from importlib.util import find_spec

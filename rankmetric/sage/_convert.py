@@ -16,8 +16,7 @@ from sage.rings.integer import Integer
 from sage.structure.element import Expression
 
 from rankmetric.codes import Code, GabidulinCode, LinearCode, RankSpace
-from rankmetric.codes._checks import as_list, check_listing
-from rankmetric.codes._field import Field, coefficients, polynomials
+from rankmetric.codes.space import Field, as_list, check_listing, coefficients, polynomials
 from rankmetric.sage import _expressions
 
 

@@ -1,4 +1,7 @@
-"""Finding covering codes, and proving that none exists."""
+"""Finding covering codes, and proving that none exists. Start with ``_driver``.
+
+The public names are in ``__init__.pyi``. Other packages may also use the faces of the folders.
+"""
 
 import lazy_loader
 

@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ._packed import Words, add, apply, dot, draw, extend_span, fill_parity_check, insert
+from rankmetric.search._packed import Words, add, apply, dot, draw, extend_span, fill_parity_check, insert
 
 NO_SCORE = 2**60
 MAX_VIEW_SYNDROMES = 2**22

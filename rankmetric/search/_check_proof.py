@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from . import partition, proofs
+from rankmetric.search import partition, proofs
 
 
 def check_proof(record: Mapping[str, Any], progress: bool = False) -> None:

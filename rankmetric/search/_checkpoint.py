@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from rankmetric.codes import LinearCode, load_code
-from rankmetric.codes._writing import SUFFIXES, write_atomically
-
-from ._job import Found, Job, checked
+from rankmetric.codes.files import SUFFIXES, write_atomically
+from rankmetric.search._job import Found, Job, checked
 
 FORMAT = "rankmetric-search/1"
 

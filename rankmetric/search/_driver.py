@@ -13,18 +13,19 @@ from typing import Any
 from rankmetric import codes
 from rankmetric._arguments import as_integer
 from rankmetric.codes import Code, RankSpace
-from rankmetric.codes._grassmannian import ball_size
-from rankmetric.codes._running import _cores
-
-from ._checkpoint import Checkpoint
-from ._job import Found, Job, check_method, checked, compile_kernels
-from ._schedule import Schedule, local_executor
+from rankmetric.codes.radius import available_cores
+from rankmetric.codes.space import ball_size
+from rankmetric.pickles import pickled_as
+from rankmetric.search._checkpoint import Checkpoint
+from rankmetric.search._job import Found, Job, check_method, checked, compile_kernels
+from rankmetric.search._schedule import Schedule, local_executor
 
 DEFAULT_SECONDS = 10
 SAVE_SECONDS = 1
 REPORT_SECONDS = 10
 
 
+@pickled_as("rankmetric.search")
 @dataclass(frozen=True, repr=False)
 class SearchResult:
     """What :func:`find_covering_code` found.
@@ -128,7 +129,7 @@ def find_covering_code(
     size = None if size is None else as_integer(size, "size", 1)
     count = math.inf if trials is None else as_integer(trials, "trials", 1)
     seconds = _as_seconds(time, DEFAULT_SECONDS if trials is None else math.inf)
-    workers = _cores() if workers is None else as_integer(workers, "workers", 1)
+    workers = available_cores() if workers is None else as_integer(workers, "workers", 1)
     is_trivial = not 0 < rho < min(space.m, space.n)
     if not is_trivial:
         job.methods()

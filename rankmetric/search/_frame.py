@@ -13,10 +13,9 @@ import numpy as np
 from numba import njit
 
 from rankmetric._arguments import split_prime_power
-from rankmetric.codes._grassmannian import ball_size, subspace_count, subspaces
-
-from ._fields import base_products
-from ._packed import MAX_WORD, Words, apply, apply_all, fill_parity_check, insert, span
+from rankmetric.codes.space import ball_size, subspace_count, subspaces
+from rankmetric.search._fields import base_products
+from rankmetric.search._packed import MAX_WORD, Words, apply, apply_all, fill_parity_check, insert, span
 
 MAX_VIEWS = 250_000
 MAX_BALL_WRITES = 2**24

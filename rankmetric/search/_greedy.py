@@ -6,9 +6,9 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ._annealing import mark_ball
-from ._frame import Frame
-from ._packed import Words, apply_all, free_places, parity_check, shifted
+from rankmetric.search._annealing import mark_ball
+from rankmetric.search._frame import Frame
+from rankmetric.search._packed import Words, apply_all, free_places, parity_check, shifted
 
 MAX_GREEDY_SPACE = 2**22
 

@@ -8,9 +8,8 @@ from typing import Any
 
 from rankmetric._arguments import LimitError, unknown_name
 from rankmetric.codes import Code, LinearCode, RankSpace
-
-from ._frame import Frame, frames
-from ._trials import METHODS
+from rankmetric.search._frame import Frame, frames
+from rankmetric.search._trials import METHODS
 
 PROVERS = {"exhaustive": "exhaustive_search", "partition": "partition_proof"}
 MAX_Q = 256

@@ -13,7 +13,7 @@ from typing import Any
 
 from loky import ProcessPoolExecutor
 
-from ._job import Found, Job
+from rankmetric.search._job import Found, Job
 
 BATCH_SECONDS = 0.2
 MAX_BATCH = 1000

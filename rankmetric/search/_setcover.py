@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ._packed import Words, draw
+from rankmetric.search._packed import Words, draw
 
 Incidence = NDArray[np.uint8]
 

@@ -7,9 +7,9 @@ from random import Random
 import numpy as np
 from flint import nmod_mat
 
-from ._fields import primitive_powers
-from ._frame import Frame, digits_of, product_map, transposition
-from ._packed import Words, apply_all, orbit_labels, polynomial_kernel
+from rankmetric.search._fields import primitive_powers
+from rankmetric.search._frame import Frame, digits_of, product_map, transposition
+from rankmetric.search._packed import Words, apply_all, orbit_labels, polynomial_kernel
 
 # A side is split into fields no larger than this, so that their elements can be listed.
 MAX_BLOCK_ORDER = 2**16

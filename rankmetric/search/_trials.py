@@ -7,12 +7,19 @@ from random import Random
 
 import numpy as np
 
-from ._annealing import NO_SCORE, anneal, spin
-from ._frame import FRAME_LIMITS, Frame, product_map
-from ._greedy import MAX_GREEDY_SPACE, greedy_cosets
-from ._packed import Words, apply
-from ._symmetry import MAX_BLOCK_ORDER, Group, field_group, random_group, scalar_group, trivial_group
-from ._unions import MAX_POINTS, MAX_SYNDROMES, cover_by_cosets, views_with_holes
+from rankmetric.search._annealing import NO_SCORE, anneal, spin
+from rankmetric.search._frame import FRAME_LIMITS, Frame, product_map
+from rankmetric.search._greedy import MAX_GREEDY_SPACE, greedy_cosets
+from rankmetric.search._packed import Words, apply
+from rankmetric.search._symmetry import (
+    MAX_BLOCK_ORDER,
+    Group,
+    field_group,
+    random_group,
+    scalar_group,
+    trivial_group,
+)
+from rankmetric.search._unions import MAX_POINTS, MAX_SYNDROMES, cover_by_cosets, views_with_holes
 
 _NONE = np.zeros(0, np.int64)
 _ZERO = np.zeros(1, np.int64)

@@ -5,10 +5,19 @@ from random import Random
 import numpy as np
 from numba import njit
 
-from ._annealing import mark_ball, spin, view_check
-from ._packed import Words, add, apply, apply_all, free_places, orbit_labels, parity_check, span
-from ._setcover import Incidence, cheap_cover
-from ._symmetry import Group
+from rankmetric.search._annealing import mark_ball, spin, view_check
+from rankmetric.search._packed import (
+    Words,
+    add,
+    apply,
+    apply_all,
+    free_places,
+    orbit_labels,
+    parity_check,
+    span,
+)
+from rankmetric.search._setcover import Incidence, cheap_cover
+from rankmetric.search._symmetry import Group
 
 MAX_SYNDROMES = 2**21
 MAX_COSETS = 2**16

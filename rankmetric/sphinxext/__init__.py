@@ -1,6 +1,6 @@
 """A Sphinx extension that renders formulas, values, tables and plots from the library at build time.
 
-Add ``"rankmetric.sphinxext"`` to ``extensions`` in ``conf.py``.
+Add ``"rankmetric.sphinxext"`` to ``extensions`` in ``conf.py``. Start reading at ``_base``.
 """
 
 import zlib

@@ -8,8 +8,7 @@ from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
 from rankmetric._arguments import unknown_name
-from rankmetric.report._prose import split_mathematics
-from rankmetric.report._sheet import Entry
+from rankmetric.report.shared import Entry, split_mathematics
 
 Converter = Callable[[str], Any]
 _LOGGER = logging.getLogger(__name__)

@@ -7,8 +7,8 @@ from docutils.statemachine import StringList
 from sphinx.directives.patches import MathDirective
 
 from rankmetric.bounds import Bound, catalog
-from rankmetric.bounds._quantities import QUANTITIES
-from rankmetric.report._formulas import Formula, formula
+from rankmetric.bounds.base import QUANTITIES
+from rankmetric.report import Formula, formula
 from rankmetric.sphinxext._base import Directive, flag, inline_nodes, integer, one_of
 
 

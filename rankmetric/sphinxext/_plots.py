@@ -10,8 +10,7 @@ from docutils import nodes
 from docutils.parsers.rst.directives import length_or_percentage_or_unitless
 
 from rankmetric._arguments import unknown_name
-from rankmetric.report._figures import IMAGE_FORMATS, blank_axes, save
-from rankmetric.report._plots import PLOTS
+from rankmetric.report.shared import IMAGE_FORMATS, PLOTS, blank_axes, save
 from rankmetric.sphinxext._base import Directive, flag, integer, one_of
 
 

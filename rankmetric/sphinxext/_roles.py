@@ -11,10 +11,11 @@ from sphinx.util.docutils import SphinxRole
 from rankmetric import known, symbolic
 from rankmetric._integers import digits
 from rankmetric.bounds import catalog
-from rankmetric.bounds._printing import latex, line
-from rankmetric.report._formulas import COUNTS, Formula, formula
+from rankmetric.report import Formula, formula
+from rankmetric.report.shared import COUNTS
 from rankmetric.sphinxext._base import warn
-from rankmetric.symbolic._parse import parse_expression
+from rankmetric.symbolic.language import parse_expression
+from rankmetric.typeset import latex, line
 
 _SYMBOLS = ("q", "m", "n", "rho", "d", "b", "r")
 _INDICES = ("i", "j", "k", "l", "u")

@@ -5,11 +5,10 @@ from typing import Any, ClassVar
 
 from docutils import nodes
 
-from rankmetric.bounds._display import LATEX_COLUMN
-from rankmetric.report._compare import comparison_sheet
-from rankmetric.report._sheet import Entry, Math, Sheet, latex_widths
-from rankmetric.report._tables import bounds_table, table_cells
+from rankmetric.report import bounds_table
+from rankmetric.report.shared import Entry, Math, Sheet, comparison_sheet, latex_widths, table_cells
 from rankmetric.sphinxext._base import Directive, flag, inline_nodes, integer, one_of
+from rankmetric.typeset import LATEX_COLUMN
 
 # Tables are set at four fifths of the size of the text. Widths are in digits.
 _ROOM = round(LATEX_COLUMN / 0.8)

@@ -1,5 +1,15 @@
-"""Symbols, q-functions, exact evaluation, simplification and asymptotics."""
+"""Symbols, q-functions, exact evaluation, simplification, proofs and asymptotics. Start with ``functions/``.
+
+The public names are in ``__init__.pyi``. Other packages may also use the faces of the folders.
+"""
 
 import lazy_loader
+
+from rankmetric._supply import supply
+
+supply(
+    loop="rankmetric.symbolic.summation._loops:translate_loop",
+    simplify="rankmetric.symbolic.forms._simplify:simplify_functions",
+)
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

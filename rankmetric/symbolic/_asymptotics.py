@@ -5,11 +5,11 @@ from typing import Any
 from sympy import Expr, Float, S, Symbol
 
 from rankmetric._arguments import LimitError, as_integer
-from rankmetric.symbolic._numbers import as_expression
-from rankmetric.symbolic._rate import rate
-from rankmetric.symbolic._rate_indices import quote
-from rankmetric.symbolic._rate_region import NoRuleError
-from rankmetric.symbolic._symbols import m, q
+from rankmetric.symbolic.functions._numbers import as_expression
+from rankmetric.symbolic.functions._symbols import m, q
+from rankmetric.symbolic.rates._domain import NoRuleError
+from rankmetric.symbolic.rates._indices import quote
+from rankmetric.symbolic.rates._rate import rate
 
 MAX_ORDER = 40
 
@@ -89,7 +89,7 @@ def asymptotic_series(expr: Any, variable: Symbol = q, order: int = 3) -> Expr:
     >>> rm.asymptotic_series(rm.bounds.sphere_covering(2, m, 4, 1), m, order=2)
     14*2**(2*m)/225 + 2**(3*m)/15 + O(2**m, (m, oo))
     """
-    from rankmetric.symbolic._series import series
+    from rankmetric.symbolic.series._truncation import series
 
     if not isinstance(variable, Symbol) or variable.name not in ("q", "m"):
         raise ValueError(
@@ -118,7 +118,7 @@ def leading_term(expr: Any) -> Expr:
     >>> leading_term(ball_volume(q, m, n, rho) / q**(rho * (m + n - rho)))
     1/invertible_fraction(q)
     """
-    from rankmetric.symbolic._series_leading import leading
+    from rankmetric.symbolic.series._leading import leading
 
     return leading(_formula(expr))
 

@@ -9,7 +9,7 @@ import numpy as np
 from timing import best_time, report
 
 import rankmetric as rm
-from rankmetric.codes._syndromes import SyndromeMap
+from rankmetric.codes.radius._syndromes import SyndromeMap
 
 POINTS = (256**4 - 1) // 255
 

@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 
 import rankmetric as rm
 from rankmetric import m, n, q
-from rankmetric.bounds._display import LATEX_COLUMN, TEXT_COLUMN, Display
-from rankmetric.bounds._layout import latex_width
-from rankmetric.bounds._printing import line, python
 from rankmetric.cli import main
 from rankmetric.report import formula
 from rankmetric.report._formulas import COUNTS
 from rankmetric.report._prose import split_mathematics
+from rankmetric.typeset._display import LATEX_COLUMN, TEXT_COLUMN, Display
+from rankmetric.typeset._layout import latex_width
+from rankmetric.typeset._printing import line, python
 from tests.report.latex_reader import read
 
 CELLS = [

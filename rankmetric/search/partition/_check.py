@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from flint import fmpz
 
 from rankmetric._arguments import LimitError
-from rankmetric.bounds._holes import fewest_holes
-from rankmetric.geometry._kernels import ball_volume
+from rankmetric.bounds import fewest_holes
+from rankmetric.geometry.shared import ball_volume
 
 Counts = tuple[int, ...]
 State = tuple[int, Counts]

@@ -8,10 +8,9 @@ from typing import Any
 
 from rankmetric._arguments import LimitError, as_field_order, as_integer
 from rankmetric.bounds import catalog
-from rankmetric.bounds._holes import MAX_THOROUGH_ENTRIES
-
-from ._check import Checker, Counts, State
-from ._solver import OutOfTimeError, Solver
+from rankmetric.bounds.optimisers import MAX_THOROUGH_ENTRIES
+from rankmetric.search.partition._check import Checker, Counts, State
+from rankmetric.search.partition._solver import OutOfTimeError, Solver
 
 METHOD = "partition"
 DEFAULT_SECONDS = 10

@@ -5,7 +5,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from ._check import Checker, Counts, State
+from rankmetric.search.partition._check import Checker, Counts, State
 
 _MAX_ROUNDS = 40
 _WEIGHT_SCALE = 2**24

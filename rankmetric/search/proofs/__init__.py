@@ -1,4 +1,4 @@
-"""Exhaustive searches that find a covering code or prove that none exists."""
+"""Exhaustive searches that find a covering code or prove that none exists. Start with ``_decide``."""
 
 import lazy_loader
 

@@ -2,8 +2,7 @@
 
 from rankmetric._arguments import LimitError
 from rankmetric.codes import Code
-
-from ._run import OutOfTimeError, Run
+from rankmetric.search.proofs._run import OutOfTimeError, Run
 
 STEPS_PER_SECOND = 10**9
 

@@ -12,8 +12,8 @@ from itertools import permutations
 import numpy as np
 from numba import njit
 
-from .._packed import Words, add, span
-from ._cell import Cell, frames
+from rankmetric.search._packed import Words, add, span
+from rankmetric.search.proofs._cell import Cell, frames
 
 # Every order of the words is listed.
 MAX_WORDS = 8

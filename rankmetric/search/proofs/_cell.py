@@ -13,10 +13,9 @@ from numba import njit
 from numpy.typing import NDArray
 
 from rankmetric._arguments import split_prime_power
-from rankmetric.codes._grassmannian import ball_size
-
-from .._fields import base_products
-from .._packed import Words, add
+from rankmetric.codes.space import ball_size
+from rankmetric.search._fields import base_products
+from rankmetric.search._packed import Words, add
 
 Flags = NDArray[np.bool_]
 MAX_LISTED_POINTS = 2**20

@@ -6,9 +6,9 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from .._packed import Words
-from ._cell import Flags
-from ._run import Run
+from rankmetric.search._packed import Words
+from rankmetric.search.proofs._cell import Flags
+from rankmetric.search.proofs._run import Run
 
 Bits = NDArray[np.uint64]
 STEPS_PER_TICK = 2**20

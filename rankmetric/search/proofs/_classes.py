@@ -8,10 +8,10 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from .._packed import Words, orbit_labels
-from ._canonical import canonical_forms
-from ._cell import Cell
-from ._run import Run, confirm
+from rankmetric.search._packed import Words, orbit_labels
+from rankmetric.search.proofs._canonical import canonical_forms
+from rankmetric.search.proofs._cell import Cell
+from rankmetric.search.proofs._run import Run, confirm
 
 # Too few random symmetries of a set cost time, but lose no class.
 SYMMETRIES = 6

@@ -9,20 +9,21 @@ import numpy as np
 
 from rankmetric._arguments import LimitError, as_field_order, as_integer
 from rankmetric.codes import Code, RankSpace, redundancy_code, zero_code
-
-from ._accept import Examiner
-from ._cell import Cell
-from ._direct import direct_covers
-from ._linear import linear_cover
-from ._pivot import has_pivot, lifted_candidates
-from ._run import OutOfTimeError, Run, confirm
-from ._slices import covers_through_slice, has_thin_slice, slice_refutes
+from rankmetric.pickles import pickled_as
+from rankmetric.search.proofs._accept import Examiner
+from rankmetric.search.proofs._cell import Cell
+from rankmetric.search.proofs._direct import direct_covers
+from rankmetric.search.proofs._linear import linear_cover
+from rankmetric.search.proofs._pivot import has_pivot, lifted_candidates
+from rankmetric.search.proofs._run import OutOfTimeError, Run, confirm
+from rankmetric.search.proofs._slices import covers_through_slice, has_thin_slice, slice_refutes
 
 MAX_SPACE_BITS = 10_000
 # The backtracking recurses once for each word.
 MAX_SIZE = 256
 
 
+@pickled_as("rankmetric.search.proofs")
 @dataclass(frozen=True)
 class Decision:
     """The answer of :func:`exhaustive_search`.

@@ -9,12 +9,11 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from rankmetric._arguments import LimitError
-
-from .._packed import Words, add
-from ._canonical import MAX_WORDS
-from ._cell import MAX_LISTED_POINTS, Cell, Flags
-from ._classes import add_one_word, single_words
-from ._run import Run
+from rankmetric.search._packed import Words, add
+from rankmetric.search.proofs._canonical import MAX_WORDS
+from rankmetric.search.proofs._cell import MAX_LISTED_POINTS, Cell, Flags
+from rankmetric.search.proofs._classes import add_one_word, single_words
+from rankmetric.search.proofs._run import Run
 
 Bits = NDArray[np.uint64]
 MAX_FIELD_ORDER = 16

@@ -4,12 +4,11 @@ import numpy as np
 
 from rankmetric._arguments import LimitError
 from rankmetric.codes import LinearCode, RankSpace
-
-from .._packed import Words, span
-from ._accept import Examiner
-from ._cell import Cell, column_ranks, combine, scalar_multiples
-from ._run import Run, confirm
-from ._systems import Systems
+from rankmetric.search._packed import Words, span
+from rankmetric.search.proofs._accept import Examiner
+from rankmetric.search.proofs._cell import Cell, column_ranks, combine, scalar_multiples
+from rankmetric.search.proofs._run import Run, confirm
+from rankmetric.search.proofs._systems import Systems
 
 MAX_CODEWORDS = 2**20
 MAX_FIELD_ORDER = 2**14

@@ -15,14 +15,13 @@ import numpy as np
 from numba import njit
 
 from rankmetric._arguments import LimitError
-
-from .._packed import Words
-from ._canonical import MAX_WORDS, canonical_forms
-from ._cell import Cell
-from ._choices import Bits, covering_choices, pack
-from ._classes import symmetry_labels
-from ._direct import direct_covers, require_listable
-from ._run import Run
+from rankmetric.search._packed import Words
+from rankmetric.search.proofs._canonical import MAX_WORDS, canonical_forms
+from rankmetric.search.proofs._cell import Cell
+from rankmetric.search.proofs._choices import Bits, covering_choices, pack
+from rankmetric.search.proofs._classes import symmetry_labels
+from rankmetric.search.proofs._direct import direct_covers, require_listable
+from rankmetric.search.proofs._run import Run
 
 Code = tuple[int, ...]
 MAX_COLUMNS = 2**8

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rankmetric._arguments import as_integer
-
-from ._decide import Decision, exhaustive_search
+from rankmetric.search.proofs._decide import Decision, exhaustive_search
 
 FORMAT = "rankmetric-proof/1"
 METHOD = "exhaustive"

@@ -11,10 +11,10 @@ from itertools import combinations
 
 import numpy as np
 
-from .._packed import Words, span
-from ._cell import Cell, Flags
-from ._choices import covering_choices, pack
-from ._run import Run
+from rankmetric.search._packed import Words, span
+from rankmetric.search.proofs._cell import Cell, Flags
+from rankmetric.search.proofs._choices import covering_choices, pack
+from rankmetric.search.proofs._run import Run
 
 FIBRES = Cell(2, 3, 2, 1)
 SQUARES = Cell(2, 3, 3, 1)

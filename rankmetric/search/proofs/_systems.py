@@ -13,12 +13,11 @@ from numba import njit
 from numpy.typing import NDArray
 
 from rankmetric._arguments import LimitError, split_prime_power
-from rankmetric.codes._grassmannian import subspace_count
-
-from .._fields import primitive_powers
-from .._packed import Words, add, free_places, parity_check, span
-from ._cell import frames
-from ._run import Run, confirm
+from rankmetric.codes.space import subspace_count
+from rankmetric.search._fields import primitive_powers
+from rankmetric.search._packed import Words, add, free_places, parity_check, span
+from rankmetric.search.proofs._cell import frames
+from rankmetric.search.proofs._run import Run, confirm
 
 Keys = NDArray[np.uint64]
 MAX_CANDIDATES = 2**25

@@ -1,0 +1,14 @@
+from ._bound import Side as Side
+from ._bound import Statement as Statement
+from ._catalog import Catalog as Catalog
+from ._catalog import UnknownBoundError as UnknownBoundError
+from ._catalog import from_catalog as from_catalog
+from ._define import PROPER as PROPER
+from ._define import greatest as greatest
+from ._define import least as least
+from ._display import display_of as display_of
+from ._quantities import A_R as A_R
+from ._quantities import K_R as K_R
+from ._quantities import QUANTITIES as QUANTITIES
+from ._quantities import Quantity as Quantity
+from ._quantities import k_R as k_R

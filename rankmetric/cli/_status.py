@@ -1,0 +1,5 @@
+"""Exit statuses that several subcommands share."""
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+BROKEN_PIPE = 141

@@ -1,0 +1,1 @@
+"""The one form of every code, and what it can answer. Start with ``_code``."""

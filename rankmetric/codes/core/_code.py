@@ -1,0 +1,226 @@
+"""The one form of every code: a span, shifted by each of some translates."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from rankmetric._arguments import as_integer
+from rankmetric._supply import supplied
+from rankmetric.codes.core import _distances
+from rankmetric.codes.core._cosets import Cosets
+from rankmetric.codes.core._covering import CoveringMethods
+from rankmetric.codes.radius._running import DEFAULT_LIMIT, as_limit
+from rankmetric.codes.space._checks import as_list, as_vector
+from rankmetric.codes.space._digits import Matrix, Vector
+from rankmetric.codes.space._space import RankSpace
+from rankmetric.pickles import pickled_as
+
+
+@pickled_as("rankmetric.codes")
+class Code(Cosets, CoveringMethods):
+    r"""A union of cosets: the span of ``generators``, shifted by each of ``translates``.
+
+    ``in`` tests membership, iteration gives the words, and ``==`` compares codes as sets of words.
+
+    Parameters
+    ----------
+    space : RankSpace
+    generators : sequence of vectors, optional
+        They need not be independent.
+    translates : sequence of vectors, optional
+        By default the zero vector alone. A coset that is named twice counts once.
+    span : {"base", "extension"}
+        Whether the scalars of the span are GF(q) or :math:`\mathrm{GF}(q^m)`.
+
+    Examples
+    --------
+    >>> import rankmetric as rm
+    >>> space = rm.RankSpace(2, 3, 3)
+    >>> rm.codes.Code(space, [[1, 2, 4], [2, 4, 3]])
+    GF(2)-linear code of dimension 2 in GF(2^3)^3
+    >>> code = rm.codes.Code(space, [[1, 2, 4]], translates=[[0, 0, 0], [7, 0, 0]])
+    >>> code.size, (6, 2, 4) in code
+    (4, True)
+    """
+
+    @staticmethod
+    def from_words(space: RankSpace, words: Any) -> "Code":
+        """Return the code with just these words.
+
+        >>> import rankmetric as rm
+        >>> rm.codes.Code.from_words(rm.RankSpace(2, 2, 2), [[0, 0], [0, 1], [0, 2]])
+        Code of 3 words in GF(2^2)^2
+        """
+        return Code(space, translates=as_list(words, "the words"))
+
+    def __repr__(self) -> str:
+        space, count = self.space, self._coset_count
+        if not self.dimension:
+            return f"Code of {count} word{'s' * (count > 1)} in {space._name}"
+        scalars = f"GF({space.q})" if self.span == "base" else f"GF({space.q}^{space.m})"
+        text = f"{scalars}-linear code of dimension {self.dimension} in {space._name}"
+        return text if self._is_span else f"Union of {count} coset{'s' * (count > 1)} of a {text}"
+
+    def encode(self, message: Any, translate: int = 0) -> Vector:
+        """Return the combination of the generators that ``message`` gives, plus the translate of that index.
+
+        >>> import rankmetric as rm
+        >>> rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 2, 4]]).encode([2])
+        (2, 4, 3)
+        """
+        home = self.space._field
+        factors = as_vector(message, home, self.dimension, "the message", home.p**self._scalar_degree)
+        if as_integer(translate, "translate", 0) >= len(self.translates):
+            raise ValueError(f"translate must be below {len(self.translates)}, not {translate}")
+        return home.add(self.space._combine(factors, self.generators), self.translates[translate])
+
+    def parity_check_matrix(self) -> Matrix:
+        r"""Return independent vectors that are orthogonal to the span and generate its dual.
+
+        The product is :math:`\sum x_i y_i` for a span over :math:`\mathrm{GF}(q^m)`. For a span over GF(q)
+        it is Delsarte's, the sum of the entrywise products of the two matrix forms.
+
+        >>> import rankmetric as rm
+        >>> rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 2, 4]]).parity_check_matrix()
+        ((2, 1, 0), (4, 0, 1))
+        """
+        return self._parity_checks
+
+    def syndrome(self, vector: Any) -> Vector:
+        """Return the products of a vector with the parity checks. They are all zero just on the span.
+
+        >>> import rankmetric as rm
+        >>> code = rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 2, 4]])
+        >>> code.syndrome([2, 4, 3]), code.syndrome([2, 4, 0])
+        ((0, 0), (0, 3))
+        """
+        pivots = set(self.systematic_form()[1])
+        reduced = self._scalars(self._reduce(self.space.vector(vector)))
+        return tuple(value for place, value in enumerate(reduced) if place not in pivots)
+
+    def dual(self) -> "Code":
+        """Return the span of :meth:`parity_check_matrix`. The code must be a span itself.
+
+        >>> import rankmetric as rm
+        >>> rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 2, 4]]).dual()
+        Linear [3, 2] code over GF(2^3)
+        """
+        if not self._is_span:
+            raise ValueError("only a linear code, given by generators alone, has a dual")
+        return self._rebuild(self.space, self.parity_check_matrix(), self.translates)
+
+    def rank_distribution(self, limit: int | None = DEFAULT_LIMIT) -> list[int]:
+        """Return the number of words of each rank, from 0 to min(m, n), in at most ``limit`` steps.
+
+        >>> import rankmetric as rm
+        >>> rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 2, 4], [1, 4, 6]]).rank_distribution()
+        [1, 0, 49, 14]
+        """
+        return _distances.rank_distribution(self, as_limit(limit))
+
+    def minimum_distance(self, limit: int | None = DEFAULT_LIMIT) -> int:
+        """Return the least rank distance between two different words, in at most ``limit`` steps.
+
+        >>> import rankmetric as rm
+        >>> rm.LinearCode(rm.RankSpace(2, 5, 5), [[1, 2, 4, 0, 0]]).minimum_distance()
+        3
+        """
+        if self.size == 1:
+            raise ValueError("a code with one word has no minimum distance")
+        return _distances.minimum_distance(self, as_limit(limit))
+
+    def nearest_codeword(self, vector: Any, limit: int | None = DEFAULT_LIMIT) -> Vector:
+        """Return a word at the least distance from a vector, by a search of at most ``limit`` steps.
+
+        >>> import rankmetric as rm
+        >>> rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 2, 4]]).nearest_codeword([2, 4, 0])
+        (2, 4, 3)
+        """
+        return _distances.nearest_codeword(self, self.space.vector(vector), as_limit(limit))
+
+    def decode(self, word: Any) -> Vector:
+        """Return the codeword for a received word. Without a decoder of its own, a code gives the nearest.
+
+        >>> import rankmetric as rm
+        >>> rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 2, 4]]).decode([0, 3, 5])
+        (1, 2, 4)
+        """
+        return self.nearest_codeword(word)
+
+    def distance(self, vector: Any, limit: int | None = DEFAULT_LIMIT) -> int:
+        """Return the rank distance from a vector to the nearest word.
+
+        >>> import rankmetric as rm
+        >>> rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 2, 4]]).distance([2, 4, 0])
+        1
+        """
+        vector = self.space.vector(vector)
+        return self.space.distance(vector, self.nearest_codeword(vector, limit))
+
+    def transpose(self) -> "Code":
+        """Return the code of the transposed words. It has the same size, distances and covering radius.
+
+        >>> import rankmetric as rm
+        >>> rm.LinearCode(rm.RankSpace(2, 3, 2), [[1, 2]]).transpose()
+        GF(2)-linear code of dimension 3 in GF(2^2)^3
+        """
+        return self._mapped(self.space.transposed(), self.space.transpose)
+
+    def puncture(self, column: int = -1) -> "Code":
+        """Return the code with one column deleted, by default the last. The covering radius cannot grow.
+
+        >>> import rankmetric as rm
+        >>> rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 2, 4]]).puncture(0).generators
+        ((2, 4),)
+        """
+        n, column = self.space.n, as_integer(column, "the column")
+        if n == 1:
+            raise ValueError("a code of length 1 has no column to spare")
+        if not -n <= column < n:
+            raise ValueError(f"the columns are 0 to {n - 1}, not {column}")
+        column %= n
+        generators, translates = (
+            tuple(row[:column] + row[column + 1 :] for row in rows)
+            for rows in (self.generators, self.translates)
+        )
+        return self._rebuild(self.space._with_length(n - 1), generators, translates)
+
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        extra: Mapping[str, Any] | None = None,
+        *,
+        format: str | None = None,
+    ) -> None:
+        """Write the code to a file, atomically. :func:`load_code` reads it back.
+
+        Parameters
+        ----------
+        path : str or path
+        extra : dict, optional
+            More keys for the JSON form.
+        format : {"json", "skip", "csv", "text"}, optional
+            By default the suffixes ``.skip``, ``.csv`` and ``.txt`` choose, and any other gives JSON.
+
+        Examples
+        --------
+        >>> import tempfile, rankmetric as rm
+        >>> code = rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 2, 4]])
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     code.save(f"{folder}/code.json")
+        ...     rm.load_code(f"{folder}/code.json") == code
+        True
+        """
+        supplied("save_code")(self, path, extra or {}, format)
+
+    def _rebuild(self, space: RankSpace, generators: Matrix, translates: Matrix) -> "Code":
+        """Return a code of the same kind."""
+        return Code(space, generators, translates, self.span)
+
+    def _mapped(self, space: RankSpace, image: Callable[[Vector], Vector]) -> "Code":
+        """Return the image under a map that is linear over GF(q)."""
+        return Code(space, map(image, self._base_generators), map(image, self.translates))
+
+    def _file_keys(self) -> dict[str, Any]:
+        """Return what the JSON form must add for a construction to be recognised again."""
+        return {}

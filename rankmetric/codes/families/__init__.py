@@ -1,0 +1,5 @@
+"""Constructions of codes, and operations on them. Start with ``_gabidulin``."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

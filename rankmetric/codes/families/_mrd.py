@@ -1,0 +1,80 @@
+"""MRD codes of any length."""
+
+from typing import Any
+
+from rankmetric._arguments import as_integer
+from rankmetric.codes.core._code import Code
+from rankmetric.codes.core._cosets import as_space
+from rankmetric.codes.core._linear import LinearCode
+from rankmetric.codes.families._constructed import ConstructedCode, DecodingError
+from rankmetric.codes.families._gabidulin import GabidulinCode
+from rankmetric.codes.families._operations import block_diagonal
+from rankmetric.codes.radius._running import DEFAULT_LIMIT
+from rankmetric.codes.space._digits import Matrix, Vector
+from rankmetric.codes.space._space import RankSpace
+from rankmetric.pickles import pickled_as
+
+
+def mrd_code(space: RankSpace, d: int) -> Code:
+    """Return a largest code with minimum distance d. It decodes (d - 1) // 2 errors in polynomial time.
+
+    For n <= m it is a Gabidulin code. For n a multiple of m it is a cartesian power of one, and still
+    linear over GF(q^m). Otherwise it is the transpose of one, linear over GF(q).
+
+    >>> import rankmetric as rm
+    >>> rm.codes.mrd_code(rm.RankSpace(2, 3, 6), 3)
+    Linear [6, 2] code over GF(2^3)
+    >>> rm.codes.mrd_code(rm.RankSpace(2, 3, 5), 3)
+    GF(2)-linear code of dimension 5 in GF(2^3)^5
+    """
+    m, n, d = as_space(space).m, space.n, as_integer(d, "d", 1)
+    if d > min(m, n):
+        raise ValueError(f"d is at most {min(m, n)} in {space._name}, not {d}")
+    if n <= m:
+        return GabidulinCode(space, n - d + 1)
+    if n % m == 0:
+        return CartesianPower(space, GabidulinCode(space._with_length(m), m - d + 1))
+    return Transpose(space, GabidulinCode(space.transposed(), m - d + 1))
+
+
+class _LongCode(ConstructedCode):
+    """An MRD code with n > m, made from the Gabidulin code ``_inner``."""
+
+    def __init__(self, space: RankSpace, inner: GabidulinCode, span: str, copies: int) -> None:
+        super().__init__(space, span, inner.dimension * copies)
+        self._inner, self.decoding_radius = inner, inner.decoding_radius
+
+    def minimum_distance(self, limit: int | None = DEFAULT_LIMIT) -> int:
+        return self._inner.minimum_distance()
+
+    def _file_keys(self) -> dict[str, Any]:
+        return {"construction": {"name": "mrd", "d": self.minimum_distance()}}
+
+
+@pickled_as("rankmetric.codes.families")
+class CartesianPower(_LongCode, LinearCode):
+    def __init__(self, space: RankSpace, inner: GabidulinCode) -> None:
+        super().__init__(space, inner, "extension", space.n // space.m)
+
+    def decode(self, word: Any) -> Vector:
+        received, m = self.space._vector(word, "the word"), self.space.m
+        codeword = sum((self._inner.decode(received[i : i + m]) for i in range(0, len(received), m)), ())
+        if self.space.distance(codeword, received) > self.decoding_radius:
+            raise DecodingError(f"no codeword lies within rank distance {self.decoding_radius} of the word")
+        return codeword
+
+    def _build_generators(self) -> Matrix:
+        copies = self.space.n // self.space.m
+        return block_diagonal([self._inner.generators] * copies, [self.space.m] * copies)
+
+
+@pickled_as("rankmetric.codes.families")
+class Transpose(_LongCode):
+    def __init__(self, space: RankSpace, inner: GabidulinCode) -> None:
+        super().__init__(space, inner, "base", space.n)
+
+    def decode(self, word: Any) -> Vector:
+        return self._inner.space.transpose(self._inner.decode(self.space.transpose(word)))
+
+    def _build_generators(self) -> Matrix:
+        return tuple(map(self._inner.space.transpose, self._inner._base_generators))

@@ -1,0 +1,5 @@
+"""Reading and writing code files. Start with ``_reading``."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

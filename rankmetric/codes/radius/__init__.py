@@ -1,0 +1,5 @@
+"""The three exact methods for the covering radius. Start with ``_choice``."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

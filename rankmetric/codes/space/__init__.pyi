@@ -1,0 +1,11 @@
+from ._checks import as_list as as_list
+from ._checks import check_listing as check_listing
+from ._echelon import Echelon as Echelon
+from ._echelon import Solver as Solver
+from ._field import Field as Field
+from ._field import coefficients as coefficients
+from ._field import field as field
+from ._field import polynomials as polynomials
+from ._grassmannian import ball_size as ball_size
+from ._grassmannian import subspace_count as subspace_count
+from ._grassmannian import subspaces as subspaces

@@ -1,0 +1,189 @@
+"""GF(q^m) on integers, with FLINT doing the arithmetic.
+
+With q = p^e, a scalar is an integer whose base-p digits are its coordinates in the Conway basis of
+GF(q). An element is an integer whose base-q digits are scalars: its coordinates in the basis 1, α, α², ...
+So the base-p digits of an element are coordinates over GF(p), and the integers below q are the subfield.
+"""
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import Any
+
+from flint import fmpz_mod_poly_ctx, fq_default_ctx, fq_default_poly_ctx
+
+from rankmetric._arguments import split_prime_power
+from rankmetric.codes.space._digits import Vector, add, combine, from_digits, to_digits
+from rankmetric.codes.space._echelon import Solver
+from rankmetric.pickles import pickled_as
+
+Element = Any  # flint.fq_default
+CACHED_ELEMENTS = 1 << 14
+
+
+@cache
+def flint_field(p: int, degree: int, modulus: Vector | None = None) -> Any:
+    """Return GF(p^degree), by default on the Conway polynomial where FLINT knows it."""
+    # Zech logarithms, FLINT's choice for small fields, need a primitive modulus.
+    kind = "FQ_NMOD" if p < 2**63 else "FQ"
+    if modulus is None:
+        return fq_default_ctx(p, degree, fq_type=kind)
+    return fq_default_ctx(modulus=fmpz_mod_poly_ctx(p)(list(modulus)), fq_type=kind)
+
+
+@cache
+def polynomials(context: Any) -> Any:
+    """Return the polynomial ring over a FLINT field."""
+    return fq_default_poly_ctx(context)
+
+
+def coefficients(polynomial: Any) -> Vector:
+    """Return the coefficients of a FLINT polynomial over GF(p), lowest first."""
+    return tuple(map(int, polynomial.coeffs()))
+
+
+def _packed(element: Element, p: int) -> int:
+    return from_digits(list(map(int, element.to_list())), p)
+
+
+def _subfield_basis(context: Any, p: int, e: int) -> list[Element]:
+    """Return the image in ``context`` of the Conway basis of GF(p^e)."""
+    conway = polynomials(context)(list(coefficients(flint_field(p, e).modulus())))
+    root = context.gen() ** ((int(context.order()) - 1) // (p**e - 1))
+    if not conway(root).is_zero():
+        root = min((root for root, _ in conway.roots()), key=lambda root: _packed(root, p))
+    return [root**power for power in range(e)]
+
+
+@cache
+def relative_modulus(q: int, m: int, absolute: Vector | None = None) -> Vector:
+    """Return the minimal polynomial over GF(q) of a root of ``absolute``, which is over GF(p)."""
+    p, e = split_prime_power(q)
+    context = flint_field(p, e * m, absolute)
+    if e == 1:
+        return coefficients(context.modulus())
+    ring = polynomials(context)
+    product, conjugate = ring.one(), context.gen()
+    for _ in range(m):
+        product *= ring([-conjugate, 1])
+        conjugate = conjugate.frobenius(e)
+    solver = Solver(p, e * m, [_packed(scalar, p) for scalar in _subfield_basis(context, p, e)])
+    return tuple(solver.solve(_packed(scalar, p)) or 0 for scalar in product.coeffs())
+
+
+def is_irreducible(q: int, modulus: Vector) -> bool:
+    """Return whether a polynomial over GF(q) is irreducible."""
+    p, e = split_prime_power(q)
+    if e == 1:
+        return fmpz_mod_poly_ctx(p)(list(modulus)).is_irreducible()
+    scalars = flint_field(p, e)
+    return polynomials(scalars)([scalars(to_digits(c, p, e)) for c in modulus]).is_irreducible()
+
+
+class Field:
+    """GF(q)[α] modulo a monic irreducible polynomial. Get one from :func:`field`."""
+
+    def __init__(self, q: int, modulus: Vector) -> None:
+        self.q, self.modulus, self.m = q, modulus, len(modulus) - 1
+        self.p, self.e = split_prime_power(q)
+        self.order, self.degree = q**self.m, self.e * self.m
+        self.context = flint_field(self.p, self.degree, modulus if self.e == 1 else None)
+        self.zero, self.one, self.alpha = self.context.zero(), self.context.one(), self.context.gen()
+        if self.e > 1:
+            self._build_tower()
+        self.element = lru_cache(CACHED_ELEMENTS)(self._element)
+        self.multiply = lru_cache(CACHED_ELEMENTS)(self._multiply)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return field, (self.q, self.modulus)
+
+    def _build_tower(self) -> None:
+        """FLINT has no towers of fields, so find GF(q) and α inside GF(p^(em))."""
+        scalars = _subfield_basis(self.context, self.p, self.e)
+        lifted = [dot(scalars, to_digits(c, self.p, self.e), self.zero) for c in self.modulus]
+        polynomial = polynomials(self.context)(lifted)
+        if not polynomial(self.alpha).is_zero():
+            self.alpha = polynomial.roots()[0][0]
+        self._basis = [_packed(self.alpha**i * scalar, self.p) for i in range(self.m) for scalar in scalars]
+        self._solver = Solver(self.p, self.degree, self._basis)
+
+    def _element(self, value: int) -> Element:
+        if self.e > 1:
+            value = combine(to_digits(value, self.p, self.degree), self._basis, self.p)
+        return self.context(to_digits(value, self.p, self.degree))
+
+    def integer(self, element: Element) -> int:
+        """Return the integer of a FLINT element; ``element`` is the inverse map."""
+        if element.is_zero():
+            return 0
+        packed = _packed(element, self.p)
+        return packed if self.e == 1 else self._solver.solve(packed) or 0
+
+    def elements(self, vector: Sequence[int]) -> list[Element]:
+        """Return a vector of integers as FLINT elements."""
+        return [self.element(value) for value in vector]
+
+    def integers(self, vector: Sequence[Element]) -> Vector:
+        """Return a vector of FLINT elements as integers."""
+        return tuple(map(self.integer, vector))
+
+    def _multiply(self, left: int, right: int) -> int:
+        return self.integer(self.element(left) * self.element(right))
+
+    def add(self, left: Sequence[int], right: Sequence[int], factor: int = 1) -> Vector:
+        """Return the vector ``left + factor * right``, for a factor in GF(p)."""
+        return tuple(add(a, b, self.p, factor) for a, b in zip(left, right, strict=True))
+
+    def scale(self, factor: int, vector: Sequence[int]) -> Vector:
+        """Return a multiple of a vector."""
+        if factor == 1:
+            return tuple(vector)
+        return tuple(self.multiply(factor, value) if value else 0 for value in vector)
+
+    def multiples(self, vector: Sequence[int], degree: int) -> list[Vector]:
+        """Return a vector times each of the first ``degree`` basis elements over GF(p).
+
+        They span its line over GF(q) when ``degree`` is e, and over GF(q^m) when it is em.
+        """
+        if self.q != 2:
+            return [self.scale(self.p**place, vector) for place in range(degree)]
+        modulus, rows = from_digits(self.modulus, 2), [tuple(vector)]
+        for _ in range(degree - 1):
+            rows.append(tuple(min(value << 1, value << 1 ^ modulus) for value in rows[-1]))
+        return rows
+
+
+@pickled_as("rankmetric.codes.space")
+@cache
+def field(q: int, modulus: Vector) -> Field:
+    """Return the one shared field for a modulus that is known to be monic and irreducible."""
+    return Field(q, modulus)
+
+
+def dot(left: Sequence[Element], right: Sequence[Any], zero: Element) -> Element:
+    """Return the inner product of two vectors, as far as the shorter goes."""
+    return sum((a * b for a, b in zip(left, right, strict=False)), zero)
+
+
+def row_reduce(rows: Sequence[Sequence[Element]]) -> tuple[dict[int, list[Element]], list[int]]:
+    """Return the reduced row echelon form as {pivot column: row}, and which rows were independent."""
+    reduced: dict[int, list[Element]] = {}
+    independent = []
+    for index, given in enumerate(rows):
+        row = list(given)
+        for pivot, other in reduced.items():
+            row = _eliminate(row, other, pivot)
+        lead = next((column for column, value in enumerate(row) if not value.is_zero()), None)
+        if lead is not None:
+            inverse = row[lead].inverse()
+            row = [value * inverse for value in row]
+            reduced = {pivot: _eliminate(other, row, lead) for pivot, other in reduced.items()}
+            reduced[lead] = row
+            independent.append(index)
+    return dict(sorted(reduced.items())), independent
+
+
+def _eliminate(row: list[Element], other: list[Element], column: int) -> list[Element]:
+    factor = row[column]
+    if factor.is_zero():
+        return row
+    return [a if b.is_zero() else a - factor * b for a, b in zip(row, other, strict=True)]

@@ -1,0 +1,1 @@
+from ._fractions import Fraction as Fraction

@@ -1,0 +1,167 @@
+"""What is taken as known about the symbols of an expression."""
+
+import copy
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from rankmetric.symbolic.algebra._region import Region, Row, as_form, as_row, opposite
+from rankmetric.symbolic.functions._base import SpecialFunction
+from rankmetric.symbolic.functions._substitution import LOOPS, substitute
+
+
+def as_conditions(given: Any) -> list[Basic]:
+    """Return a condition, or several, as a flat list."""
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return [condition for item in given for condition in as_conditions(item)]
+    if given is False or given is sympy.false:
+        raise ValueError("a given condition is False; write an equation as Eq(a, b), not a == b")
+    if given is True or given is sympy.true:
+        return []
+    if isinstance(given, Expr) or not isinstance(given, Boolean):
+        raise TypeError(f"given must hold SymPy conditions such as k <= n, not {given!r}")
+    return list(sympy.ordered(sympy.And.make_args(given)))
+
+
+def domain(expr: Basic) -> Iterator[Expr]:
+    """Yield forms that are at least 0 wherever the special functions in ``expr`` are defined."""
+    if isinstance(expr, sympy.Piecewise | sympy.Or):
+        return
+    bound = set(expr.variables) if isinstance(expr, LOOPS) else set()
+    own = expr._domain() if isinstance(expr, SpecialFunction) else ()
+    for form in (*own, *(form for arg in expr.args for form in domain(arg))):
+        if not form.free_symbols & bound:
+            yield form
+
+
+def _forms(condition: Basic) -> list[Expr]:
+    """Return forms that are at least 0 where ``condition`` holds."""
+    if not isinstance(condition, Relational) or isinstance(condition, sympy.Ne):
+        return []
+    if isinstance(condition, sympy.Eq):
+        return [condition.lhs - condition.rhs, condition.rhs - condition.lhs]
+    if condition.rel_op in ("<=", ">="):
+        return [condition.gts - condition.lts]
+    reverse = as_row(condition.lts - condition.gts)
+    return [] if reverse is None else [as_form(opposite(reverse))]
+
+
+def _roles(expr: Basic) -> Iterator[tuple[str, Expr]]:
+    """Yield each base of a q-function or a symbolic power, each index and each exponent."""
+    for node in sympy.preorder_traversal(expr):
+        if isinstance(node, SpecialFunction):
+            for name, arg in zip(node.parameters, node.args, strict=True):
+                if name != "a":
+                    yield "q" if name == "q" else "index", arg
+        elif isinstance(node, LOOPS):
+            if any(len(limit) != 3 for limit in node.limits):
+                raise ValueError(f"{node} needs a lower and an upper limit")
+            yield from (("index", end) for limit in node.limits for end in limit[1:])
+        elif node.is_Pow and not node.exp.is_number:
+            yield from (("base", node.base), ("exponent", node.exp))
+
+
+def _index_symbols(index: Basic) -> set[Expr]:
+    """Return the symbols of an index, except those under a floor or another integer function."""
+    if index.is_Symbol:
+        return {index}
+    if index.is_Add or index.is_Mul or index.is_Pow or isinstance(index, sympy.Min | sympy.Max):
+        return set().union(*map(_index_symbols, index.args))
+    return set()
+
+
+class Setting:
+    """Expressions and conditions, restated in symbols that carry what their roles imply.
+
+    A symbol in an index or a limit is an integer. The base of a q-function, and any symbol named
+    q, exceeds 1. The arguments of each special function lie in its domain.
+    """
+
+    def __init__(self, expressions: Sequence[Basic], given: Any = ()) -> None:
+        conditions = as_conditions(given)
+        everything = sympy.Tuple(*expressions, *conditions)
+        roles, free = list(_roles(everything)), everything.free_symbols
+        indices = free & set().union(*(_index_symbols(arg) for role, arg in roles if role == "index"))
+        self._inward = {
+            symbol: sympy.Dummy(symbol.name, **symbol.assumptions0, integer=True)
+            for symbol in sympy.ordered(indices)
+            if symbol.is_integer is None
+        }
+        implied = [form for expr in expressions for form in domain(expr)]
+        forms = self._forms(implied, conditions)
+        region = Region().where(*forms)
+        for symbol in sympy.ordered(indices):
+            inner = self.inward(symbol)
+            if inner.is_nonnegative is None and region.implies(as_row(inner)):
+                self._inward[symbol] = sympy.Dummy(symbol.name, **inner.assumptions0, nonnegative=True)
+        self._outward = {inner: symbol for symbol, inner in self._inward.items()}
+        self.region = Region().where(*self._forms(implied, conditions))
+        self.expressions = [self.inward(expr) for expr in expressions]
+        self.given = [self.inward(condition) for condition in conditions]
+        if self.region.is_empty() or sympy.false in self.given:
+            raise ValueError("no values satisfy the conditions and lie in the domain of the expression")
+
+        bases = {arg for role, arg in roles if role == "q"} | {x for x in free if str(x) == "q"}
+        #: The symbols that exceed 1.
+        self.large = {self.inward(x) for x in bases & free if _may_exceed_one(x, conditions)}
+        rigid = set().union(*(arg.free_symbols for role, arg in roles if role == "exponent"), indices)
+        #: The symbols in which both sides of an identity are rational functions, once the rest are fixed.
+        self.continuous = free - rigid
+        #: The sums that a recurrence has been sought for, with what was found on each region.
+        self.summed: dict[Expr, dict[frozenset[Row], Expr | None]] = {}
+        #: The numbers that are raised to symbolic powers.
+        self.numbers = {arg for role, arg in roles if role in ("q", "base") and arg.is_Rational}
+
+        told = Region().where(*(form for condition in conditions for form in _forms(condition)))
+        stated = (sympy.Ge(*_sides(form)) for form in implied if not told.implies(as_row(form)))
+        above_one = (sympy.Gt(self.outward(x), 1) for x in sympy.ordered(self.large))
+        #: All of the above that the user's own symbols do not already say, as conditions on them.
+        self.conditions = tuple(
+            x for x in dict.fromkeys((*above_one, *conditions, *stated)) if x != sympy.true
+        )
+
+    def _forms(self, implied: list[Expr], conditions: list[Basic]) -> list[Expr]:
+        stated = (form for condition in conditions for form in _forms(self.inward(condition)))
+        return [*map(self.inward, implied), *stated]
+
+    def without_conditions(self) -> "Setting":
+        """Return the same symbols, with nothing given."""
+        bare = copy.copy(self)
+        bare.given = []
+        return bare
+
+    def inward(self, expr: Basic) -> Any:
+        return substitute(expr, self._inward)
+
+    def outward(self, expr: Basic) -> Any:
+        return substitute(expr, self._outward)
+
+    def equations(self) -> dict[Expr, Expr]:
+        """Return the values of the symbols that a given equation fixes."""
+        values: dict[Expr, Expr] = {}
+        for condition in self.given:
+            if isinstance(condition, sympy.Eq):
+                sides = [substitute(side, values) for side in condition.args]
+                for symbol, value in (sides, sides[::-1]):
+                    fits = symbol.is_Symbol and (value.is_integer or not symbol.is_integer)
+                    if fits and symbol not in value.free_symbols:
+                        values = {x: substitute(y, {symbol: value}) for x, y in values.items()} | {
+                            symbol: value
+                        }
+                        break
+        return values
+
+
+def _may_exceed_one(symbol: Expr, conditions: list[Basic]) -> bool:
+    own = sympy.And(*(condition for condition in conditions if condition.free_symbols == {symbol}))
+    allowed = any(own.subs(symbol, value) is not sympy.false for value in (*range(2, 10), 2**64))
+    return allowed and (symbol - 1).is_positive is not False
+
+
+def _sides(form: Expr) -> tuple[Expr, Expr]:
+    right = -sympy.Add(*(term for term in sympy.Add.make_args(form) if term.could_extract_minus_sign()))
+    return form + right, right

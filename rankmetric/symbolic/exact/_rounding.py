@@ -1,0 +1,67 @@
+"""Floor, ceiling and harmonic numbers that stay correct and quick when integers are substituted.
+
+They keep SymPy's class names, because SymPy's printers dispatch on the name.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy
+
+from rankmetric.pickles import pickled_as
+from rankmetric.symbolic.exact._compiler import Compiler
+from rankmetric.symbolic.functions._numbers import as_expression, to_flint, to_sympy
+
+_LARGEST_EXPANDED_HARMONIC = 100
+
+
+class _Exact:
+    """Hands a rounding to the exact evaluator as soon as all its symbols have values.
+
+    Left to itself, SymPy would first rebuild the argument from the inside. There it orders the options of
+    a minimum by floats, and tests long integers under a logarithm for primality.
+    """
+
+    free_symbols: set[sympy.Symbol]
+
+    @classmethod
+    def eval(cls: Any, arg: sympy.Expr) -> sympy.Expr | None:
+        if not arg.free_symbols:
+            return cls(arg, evaluate=False)._at({})
+        # SymPy takes 2**m/6 for an integer, so its word counts only where there is no denominator.
+        return arg if arg.is_integer and sympy.denom(sympy.together(arg)) == 1 else None
+
+    def _at(self, values: Mapping[Any, Any]) -> sympy.Expr | None:
+        """Return the value, if ``values`` gives a rational for every symbol and replaces nothing else."""
+        if not self.free_symbols <= values.keys() or not all(isinstance(key, sympy.Symbol) for key in values):
+            return None
+        numbers = {symbol: as_expression(values[symbol], symbol.name) for symbol in self.free_symbols}
+        if not all(number.is_Rational for number in numbers.values()):
+            return None
+        return to_sympy(Compiler()(self)({symbol: to_flint(number) for symbol, number in numbers.items()}))
+
+    def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr | None:
+        return self._at({old: new})
+
+    def _xreplace(self, rule: Mapping[Any, Any]) -> tuple[sympy.Expr, bool]:
+        value = self._at(rule)
+        return sympy.Basic._xreplace(self, rule) if value is None else (value, True)
+
+
+@pickled_as("rankmetric.symbolic.exact")
+class floor(_Exact, sympy.floor):
+    """SymPy's floor, decided by the exact evaluator."""
+
+
+@pickled_as("rankmetric.symbolic.exact")
+class ceiling(_Exact, sympy.ceiling):
+    """SymPy's ceiling, decided by the exact evaluator."""
+
+
+@pickled_as("rankmetric.symbolic.exact")
+class harmonic(sympy.harmonic):
+    """SymPy's harmonic number, left unexpanded at a large index."""
+
+    @classmethod
+    def eval(cls, n: sympy.Expr) -> sympy.Expr | None:
+        return sympy.harmonic(n) if n.is_Integer and n <= _LARGEST_EXPANDED_HARMONIC else None

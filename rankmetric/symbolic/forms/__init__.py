@@ -1,0 +1,1 @@
+"""Closed and simplified forms, as a user reads them. Start with ``_closed_form``."""

@@ -1,0 +1,196 @@
+"""Simplification of q-functions with symbolic indices: guess at a typical point, then prove."""
+
+import itertools
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr, S
+
+from rankmetric.symbolic.algebra._cases import compare
+from rankmetric.symbolic.algebra._fractions import Fraction, Undefined
+from rankmetric.symbolic.algebra._normal_form import Algebra, Mode
+from rankmetric.symbolic.algebra._readable import factored
+from rankmetric.symbolic.algebra._region import as_row
+from rankmetric.symbolic.algebra._setting import Setting, domain
+from rankmetric.symbolic.functions._base import SpecialFunction
+from rankmetric.symbolic.functions._independence import independent_tuples
+from rankmetric.symbolic.functions._qbinomial import qbinomial
+from rankmetric.symbolic.functions._qintegers import qfactorial
+from rankmetric.symbolic.functions._qpochhammer import qpochhammer
+from rankmetric.symbolic.functions._substitution import LOOPS, peel, rebuild, substitute
+
+#: What a q-function of symbolic length costs, in arithmetic operations.
+_WEIGHT = 12
+_MAX_PROOFS = 4
+
+
+def simplify_functions(expr: Expr, **options: Any) -> Expr:
+    """Do the work of ``sympy.simplify`` for an expression with special functions."""
+    try:
+        setting = Setting([expr])
+        shorter = setting.outward(shorten(setting, setting.expressions[0]))
+    except ValueError:
+        shorter = expr
+    return min(sympy.simplify(shorter, **options), shorter, key=options.get("measure", sympy.count_ops))
+
+
+def shorten(setting: Setting, expr: Basic, closing: bool = False) -> Any:
+    """Return ``expr`` with related q-functions merged, wherever that is proved to change no value.
+
+    When ``closing``, only a part with two functions of symbolic length is tried, and it gains no pole.
+    """
+    if isinstance(expr, LOOPS) or not expr.has(SpecialFunction):
+        return expr
+    args = tuple(shorten(setting, arg, closing) for arg in expr.args)
+    expr = expr if args == expr.args else rebuild(expr, args)
+    if not (expr.is_Add or expr.is_Mul or isinstance(expr, qbinomial)) or not _is_promising(expr):
+        return expr
+    if closing and sum(map(_is_long, _functions(expr))) < 2:
+        return expr
+    algebra = Algebra(setting, setting.region, Mode.GUESS)
+    try:
+        best = _best_form(algebra, expr, closing)
+        if best is expr and expr.is_Add and len(groups := _similar_terms(algebra, expr)) > 1:
+            return sympy.Add(
+                *(_best_form(algebra, x, closing) if x.is_Add and _is_promising(x) else x for x in groups)
+            )
+    except (Undefined, ValueError):
+        return expr
+    return best
+
+
+def _functions(expr: Basic) -> set[SpecialFunction]:
+    """Return the special functions that ``expr`` is a rational function of."""
+    if isinstance(expr, SpecialFunction):
+        return set() if expr._definition() is None else {expr}
+    if expr.is_Pow and expr.exp.is_Integer:
+        return _functions(expr.base)
+    return set().union(*map(_functions, expr.args)) if expr.is_Add or expr.is_Mul else set()
+
+
+def _is_promising(expr: Expr) -> bool:
+    functions = _functions(expr)
+    if isinstance(expr, qbinomial):
+        return bool(expr.args[1].is_Add)
+    # One function alone can only absorb a factor such as q**k - 1.
+    return len(functions) > 1 or (bool(functions) and expr.is_Mul and expr.has(sympy.Add))
+
+
+@lru_cache(maxsize=1024)
+def _is_long(function: Expr) -> bool:
+    """Return whether the definition of ``function`` has a symbolic number of terms or factors."""
+    definition = function._definition() or S.Zero
+    loops = definition.atoms(*LOOPS)
+    if any(not (high - low).is_Integer for loop in loops for _, low, high in loop.limits):
+        return True
+    return not loops and any(map(_is_long, definition.atoms(SpecialFunction)))
+
+
+def _cost(expr: Expr) -> int:
+    functions = (node for node in sympy.preorder_traversal(expr) if isinstance(node, SpecialFunction))
+    return int(sympy.count_ops(expr)) + sum(_WEIGHT if _is_long(function) else 2 for function in functions)
+
+
+def _is_plain(algebra: Algebra, value: Fraction, expr: Expr) -> bool:
+    """Return whether ``value`` has no q-function left, other than those that ``expr`` holds opaquely."""
+    return not algebra.is_open(value, sympy.Tuple(*(expr.atoms(SpecialFunction) - _functions(expr))))
+
+
+def _similar_terms(algebra: Algebra, total: Expr) -> list[Expr]:
+    """Group the terms of a sum whose quotients are free of q-functions."""
+    groups: dict[Expr, list[Expr]] = {}
+    for term in total.args:
+        value = algebra(term)
+        similar = (
+            x for x in groups if value and algebra(x) and _is_plain(algebra, value / algebra(x), total)
+        )
+        groups.setdefault(next(similar, term) if _functions(term) else S.One, []).append(term)
+    return [sympy.Add(*group) for group in groups.values()]
+
+
+def _relatives(function: SpecialFunction) -> Iterator[Expr]:
+    """Yield the functions that a multiple of ``function`` may be more simply written with."""
+    yield function
+    definition = function._definition()
+    if isinstance(definition, sympy.Sum) and len(definition.limits) == 1:
+        term, index, _, high = peel(definition)
+        yield from _functions(substitute(term, {index: high}))
+    elif isinstance(definition, sympy.Product):
+        moves = [(0,) if name in ("q", "a") else (0, -1, 1) for name in function.parameters]
+        for move in itertools.product(*moves):
+            args = [arg + step for arg, step in zip(function.args, move, strict=True)]
+            if not any(arg.is_negative or arg.is_infinite for arg in args):
+                yield function.func(*args)
+    else:
+        yield from _functions(definition)
+    if isinstance(function, qbinomial):
+        n, k, q = function.args
+        yield qbinomial(n, n - k, q)
+        if not k.is_negative:
+            yield independent_tuples(q, k, k)
+    elif isinstance(function, independent_tuples):
+        yield qbinomial(*function.args[1:], function.args[0])
+
+
+def _cores(expr: Expr) -> Iterator[Expr]:
+    """Yield products of q-functions of which ``expr`` may be a rational multiple."""
+    yield S.One
+    for term in sympy.Add.make_args(expr):
+        factors = [x for x in sympy.Mul.make_args(term) if _functions(x)]
+        for size in {len(factors), max(0, len(factors) - 2)}:
+            yield from (sympy.Mul(*chosen) for chosen in itertools.combinations(factors, size))
+    functions = list(sympy.ordered(_functions(expr)))
+    for function in functions:
+        yield from _relatives(function)
+    # Both [n]! and (q; q)_n, in a quotient of three, make a Gaussian binomial.
+    lengths = [f.args for f in functions if isinstance(f, qfactorial)]
+    lengths += [
+        (f.args[2], f.args[1]) for f in functions if isinstance(f, qpochhammer) and f.args[2].is_finite
+    ]
+    yield from (qbinomial(n, k, q) for (n, q), (k, _) in itertools.permutations(lengths, 2))
+
+
+def _best_form(algebra: Algebra, expr: Expr, strict: bool) -> Expr:
+    """Return the cheapest proved form of ``expr`` as a rational function times a core."""
+    setting, value, own = algebra.setting, algebra(expr), _functions(expr)
+    candidates, budget = [], _cost(expr)
+    for core in dict.fromkeys(_cores(expr)):
+        lengths = (f.args[2] for f in core.atoms(qpochhammer) - own)
+        if not all(setting.region.implies(as_row(form)) for form in (*domain(core), *lengths)):
+            continue
+        if _cost(core) < budget and algebra(core):
+            multiple = value / algebra(core)
+            if _is_plain(algebra, multiple, expr):
+                form = factored(multiple) * core
+                candidates.append((_cost(form), form, multiple))
+    for cost, form, multiple in sorted(candidates, key=lambda candidate: candidate[0])[:_MAX_PROOFS]:
+        if (
+            cost < budget
+            and _adds_no_pole(algebra, expr, multiple, strict)
+            and compare(setting, expr, form).gap is None
+        ):
+            return form
+    return expr
+
+
+def _adds_no_pole(algebra: Algebra, expr: Expr, multiple: Fraction, strict: bool) -> bool:
+    """Return whether ``expr`` is undefined wherever the denominator of ``multiple`` is 0.
+
+    Unless ``strict``, negative upper indices are let off, so that symbols need no assumptions.
+    """
+    setting = algebra.setting
+    stated = [algebra(x.base) for x in expr.atoms(sympy.Pow) if x.exp.is_negative and not _functions(x.base)]
+    uppers = [f.args[0] for f in expr.atoms(qbinomial)] + [f.args[1] for f in expr.atoms(independent_tuples)]
+    for factor, count in multiple.factors()[1]:
+        if count > 0 or any(x and (x / factor).bottom == x.bottom for x in stated):
+            continue
+        zero = algebra.powers.zero_condition(factor)
+        if zero is sympy.false or (len(factor.top) == 1 and not factor.generators()[0].base.is_Function):
+            continue
+        gap = zero.lhs - zero.rhs if isinstance(zero, sympy.Eq) else S.Zero
+        roots = setting.region.where(gap, -gap, *(() if strict else uppers))
+        if compare(setting, expr, expr, roots).defined:
+            return False
+    return True

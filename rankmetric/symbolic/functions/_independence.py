@@ -1,0 +1,101 @@
+"""Counts of linearly independent vectors: the paper's α(m, u), and its limit K_q."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mpmath
+from sympy import Expr, Product, S
+
+from rankmetric.pickles import pickled_as
+from rankmetric.symbolic.functions import _kernels
+from rankmetric.symbolic.functions._base import SpecialFunction, fresh_index, to_mpmath
+from rankmetric.symbolic.functions._numbers import check_index
+
+
+@pickled_as("rankmetric.symbolic")
+class independent_tuples(SpecialFunction):
+    r"""The paper's :math:`\alpha(m, u) = \prod_{i=0}^{u-1} (q^m - q^i)`.
+
+    It counts the u-tuples of linearly independent vectors in :math:`\mathrm{GF}(q)^m`.
+
+    Examples
+    --------
+    >>> from rankmetric.symbolic import independent_tuples
+    >>> independent_tuples(2, 3, 3)
+    168
+    """
+
+    parameters = ("q", "m", "u")
+
+    @classmethod
+    def _check(cls, q: Expr, m: Expr, u: Expr) -> None:
+        check_index(m, "m")
+        check_index(u, "u", 0)
+
+    @classmethod
+    def _kernel(cls, q: Any, m: Any, u: Any) -> Any:
+        return _kernels.independent_tuples(q, int(m), int(u))
+
+    @classmethod
+    def _certain(cls, q: Expr, m: Expr, u: Expr) -> Expr | None:
+        if u is S.Zero:
+            return S.One
+        return S.Zero if m.is_nonnegative and (u - m).is_positive else None
+
+    def _definition(self) -> Expr:
+        q, m, u = self.args
+        i = fresh_index("i", q, m, u)
+        return Product(q**m - q**i, (i, 0, u - 1))
+
+    def _domain(self) -> tuple[Expr, ...]:
+        return self.args[2:]
+
+    def _typical(self) -> tuple[Expr, ...]:
+        _, m, u = self.args
+        return () if u.is_Integer else (u, m, m - u)
+
+    def _numeric(self) -> Any:
+        q = to_mpmath(self.args[0])
+        return mpmath.fprod(q ** int(self.args[1]) - q**i for i in range(self.args[2]))
+
+    def _eval_is_integer(self) -> bool | None:
+        return (self.args[0].is_integer and self.args[1].is_nonnegative) or None
+
+    def _notation(self) -> tuple[str, str, Sequence[Expr], Sequence[Expr]]:
+        return r"\alpha", "α", self.args[:1], self.args[1:]
+
+
+@pickled_as("rankmetric.symbolic")
+class invertible_fraction(SpecialFunction):
+    r"""The paper's :math:`K_q = \prod_{j \ge 1} (1 - q^{-j})`, for q > 1.
+
+    It is the limit of the fraction of square matrices over GF(q) that are invertible.
+
+    Examples
+    --------
+    >>> from rankmetric.symbolic import invertible_fraction
+    >>> invertible_fraction(2), invertible_fraction(2).evalf(10)
+    (invertible_fraction(2), 0.2887880951)
+    """
+
+    parameters = ("q",)
+    is_positive = True
+
+    @classmethod
+    def _check(cls, q: Expr) -> None:
+        if q.is_number and not (q.is_real and q > 1):
+            raise ValueError(f"K_q needs q > 1, not q = {q}")
+
+    @classmethod
+    def _kernel(cls, q: Any) -> Any:
+        return _kernels.invertible_fraction(q)
+
+    def _definition(self) -> Expr:
+        j = fresh_index("j", *self.args)
+        return Product(1 - self.args[0] ** -j, (j, 1, S.Infinity))
+
+    def _numeric(self) -> Any:
+        return mpmath.qp(1 / to_mpmath(self.args[0]), maxterms=10**6)
+
+    def _notation(self) -> tuple[str, str, Sequence[Expr], Sequence[Expr]]:
+        return "K", "K", self.args, ()

@@ -1,0 +1,80 @@
+"""Conversions between users' numbers, SymPy's and FLINT's, and checks on arguments."""
+
+import operator
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpz
+from sympy.printing.pretty.stringpict import prettyForm
+
+from rankmetric._arguments import NotAnIntegerError, as_field_order, as_integer
+from rankmetric._integers import ALWAYS_PRINTABLE_BITS, digits
+from rankmetric.pickles import pickled_as
+from rankmetric.symbolic.functions._limits import check_space_size
+
+
+@pickled_as("rankmetric.symbolic.functions")
+class LongInteger(sympy.Integer):
+    """A SymPy integer that prints at any length."""
+
+    __slots__ = ()
+
+    def _sympystr(self, printer: Any) -> str:
+        return digits(self.p)
+
+    _latex = _sympystr
+
+    def _pretty(self, printer: Any) -> prettyForm:
+        return prettyForm(digits(self.p))
+
+    def __format__(self, spec: str) -> str:
+        return digits(self.p) if spec in ("", "d") else format(self.p, spec)
+
+
+def to_sympy(value: Any) -> sympy.Rational:
+    """Return an exact FLINT or Python number as a SymPy one."""
+    numerator, denominator = int(value.numerator), int(value.denominator)
+    if denominator != 1:
+        return sympy.Rational(numerator, denominator)
+    return (LongInteger if numerator.bit_length() > ALWAYS_PRINTABLE_BITS else sympy.Integer)(numerator)
+
+
+def to_flint(value: sympy.Rational) -> Any:
+    """Return a SymPy rational as an ``fmpz`` or an ``fmpq``."""
+    return fmpz(value.p) if value.q == 1 else fmpq(value.p, value.q)
+
+
+def as_expression(value: Any, name: str) -> sympy.Expr:
+    """Return a number or an expression as SymPy's. Text is never parsed."""
+    if isinstance(value, sympy.Expr):
+        return value
+    if not isinstance(value, bool | str):
+        try:
+            return sympy.Integer(operator.index(value))
+        except TypeError:
+            try:
+                expression = sympy.sympify(value, strict=True)
+            except sympy.SympifyError:
+                expression = None
+            if isinstance(expression, sympy.Expr):
+                return expression
+    raise NotAnIntegerError(f"{name} must be an integer or a SymPy expression, not {value!r}")
+
+
+def check_index(value: sympy.Expr, name: str, minimum: int | None = None) -> None:
+    """Raise unless ``value`` is an integer from ``minimum`` on, or may become one."""
+    if value.is_Integer:
+        as_integer(value, name, minimum)
+    elif value.is_Number or (value.is_number and value.is_integer is False):
+        shown = float(value) if value.is_Float else value
+        raise NotAnIntegerError(f"{name} must be an integer, not {shown}")
+
+
+def check_space(q: sympy.Expr, m: sympy.Expr, n: sympy.Expr, minimum: int = 0) -> None:
+    """Raise unless the numbers among q, m and n describe a space within the limits."""
+    check_index(q, "q")
+    check_index(m, "m", minimum)
+    check_index(n, "n", minimum)
+    if q.is_Integer:
+        as_field_order(q)
+    check_space_size(*(int(x) if x.is_Integer else least for x, least in ((q, 2), (m, 1), (n, 1))))

@@ -1,0 +1,5 @@
+"""The limit of log_q(expr)/(mn). Start with ``_rate``."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,5 @@
+"""Expansions and leading terms as q or m grows. Start with ``_truncation``."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

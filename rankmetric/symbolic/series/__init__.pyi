@@ -1,0 +1,2 @@
+from ._coefficients import Coefficients as Coefficients
+from ._rules import Expansion as Expansion

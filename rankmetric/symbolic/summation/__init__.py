@@ -1,0 +1,1 @@
+"""Sums and products with a symbolic number of terms. Start with ``_loops``."""

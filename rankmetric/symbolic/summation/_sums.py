@@ -1,0 +1,161 @@
+"""Sums with a symbolic number of terms."""
+
+import math
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Expr, S
+from sympy.polys.appellseqs import bernoulli_poly
+
+from rankmetric.symbolic.algebra._fractions import Fraction
+from rankmetric.symbolic.algebra._readable import expanded, factored
+from rankmetric.symbolic.algebra._region import as_row
+from rankmetric.symbolic.functions._base import SpecialFunction
+from rankmetric.symbolic.functions._qpochhammer import qpochhammer
+from rankmetric.symbolic.functions._substitution import substitute
+from rankmetric.symbolic.summation._poles import is_finite_everywhere
+from rankmetric.symbolic.summation._telescoping import sum_by_recurrence
+
+if TYPE_CHECKING:
+    from rankmetric.symbolic.algebra._normal_form import Algebra
+
+#: Sums and products whose limits are further apart than this are not compared.
+MAX_SHIFT = 64
+_MAX_PARTS = 4
+
+
+def symbolic_sum(algebra: "Algebra", term: Expr, index: Expr, low: Expr, high: Expr) -> Fraction | None:
+    """Return the sum of ``term``, or None if it is best left as it is."""
+    parts = _parts(algebra(term), index)
+    closed = [_geometric(algebra, part, index, low, high) for _, part in parts]
+    if any(value is None for value in closed):
+        hopeful = len(parts) <= _MAX_PARTS and (algebra.unfolds or not algebra.in_definition)
+        product = sum_by_recurrence(algebra, term, index, low, high) if hopeful else None
+        if product is not None:
+            return algebra(product)
+        if not algebra.unfolds or (high - low).is_Integer or not (low.is_finite and high.is_finite):
+            return None
+    return algebra.field.sum(
+        weight * (_anchored(algebra, factored(part), index, low, high) if value is None else value)
+        for (weight, part), value in zip(parts, closed, strict=True)
+    )
+
+
+def _is_zero_from(term: Expr, index: Expr, start: Expr, direction: int) -> bool:
+    """Return whether the term is certainly 0 at ``start`` and at every index beyond it."""
+    step = sympy.Dummy(integer=True, nonnegative=True)
+    try:
+        return substitute(term, {index: start + direction * step}) is S.Zero
+    except ValueError:
+        return False
+
+
+def without_zero_terms(algebra: "Algebra", term: Expr, index: Expr, low: Expr, high: Expr) -> Expr | None:
+    """Return 0 if every term is 0, or a shorter or fixed sum that differs only by such terms."""
+    if not (low.is_integer and high.is_integer and term.has(SpecialFunction)):
+        return None
+    for first, last in ((low, high), (high + 1, low - 1)):
+        vanishes = _is_zero_from(term, index, first, 1) or _is_zero_from(term, index, last, -1)
+        if not (vanishes or algebra.region.implies(as_row(first - last - 1))):
+            break
+    else:
+        return S.Zero
+    if not (low.is_Integer and is_finite_everywhere(algebra.setting, term, index)) or term.has(qpochhammer):
+        return None
+    if high.is_Integer:
+        return None
+    # A limit that the terms depend on is the one to seek a recurrence in.
+    natural = high.as_coeff_Add()[1] in term.free_symbols
+    sizes = {x for f in term.atoms(SpecialFunction) for x in f.args if x.is_integer and not x.has(index)}
+    for last in sympy.ordered(sizes):
+        earlier = algebra.region.implies(as_row(high - last))
+        if last.is_Integer:
+            ends_by_then = earlier or _is_zero_from(term, index, high + 1, 1)
+        else:
+            ends_by_then = earlier and not natural and not algebra.region.implies(as_row(last - high))
+        if ends_by_then and _is_zero_from(term, index, last + 1, 1):
+            return sympy.Sum(term, (index, low, last))
+    return None
+
+
+def _parts(value: Fraction, index: Expr) -> list[tuple[Fraction, Fraction]]:
+    """Write ``value`` as a sum of weights, free of the index, times parts that depend on it."""
+    field = value.field
+    _, factors = field.polynomial(value.bottom).factors()
+    moving = field.product(factor**count for factor, count in factors if factor.depends_on(index))
+    fixed = field.polynomial(value.bottom) / moving
+    groups = field.collect(value.top, lambda generator: index in generator.free_symbols)
+    return [
+        (field.polynomial(rest) / fixed, field.polynomial(monomial) / moving) for monomial, rest in groups
+    ]
+
+
+def _geometric(algebra: "Algebra", part: Fraction, index: Expr, low: Expr, high: Expr) -> Fraction | None:
+    """Return the sum of index**degree * ratio**index, or None if ``part`` has another form."""
+    powers = algebra.powers.of_monomial(part)
+    if powers is None:
+        return None
+    degree = powers.pop(index, S.Zero)
+    if not (degree.is_Integer and degree >= 0) or any(base.has(index) for base in powers):
+        return None
+    slopes = {base: sympy.cancel(power / index) for base, power in powers.items()}
+    if any(slope.has(index) for slope in slopes.values()) or not low.is_finite:
+        return None
+    ratio = algebra(sympy.Mul(*(base**slope for base, slope in slopes.items())))
+    if not high.is_finite:
+        sizes = [(base, slope) for base, slope in slopes.items() if base != -1 or not slope.is_integer]
+        shrinks = sizes and all(algebra.powers.is_large(base) and slope.is_negative for base, slope in sizes)
+        converges = high is S.Infinity and (shrinks or (not ratio.generators() and abs(expanded(ratio)) < 1))
+        return -_antidifference(algebra, ratio, int(degree), low) if converges else None
+
+    def total(ratio: Fraction) -> Fraction:
+        start, stop = (_antidifference(algebra, ratio, int(degree), end) for end in (low, high + 1))
+        return stop - start
+
+    one = algebra.field.number(1)
+    if ratio.is_one() or (algebra.unfolds and is_generic(algebra, ratio)):
+        return total(ratio)
+    ties = sympy.Or(
+        *(algebra.powers.zero_condition(x) for x, count in (ratio - one).factors()[1] if count > 0)
+    )
+    if algebra.truth(ties) is False:
+        return total(ratio)
+    return algebra(sympy.Piecewise((factored(total(one)), ties), (factored(total(ratio)), True)))
+
+
+def is_generic(algebra: "Algebra", monomial: Fraction) -> bool:
+    """Return whether ``monomial`` varies with a symbol in which an identity is a rational function.
+
+    Such an identity holds at the few values that make the monomial 1 if it holds at the others.
+    """
+    powers = algebra.powers.of_monomial(monomial) or {}
+    return any(base in algebra.setting.continuous and power.is_Integer for base, power in powers.items())
+
+
+def _antidifference(algebra: "Algebra", ratio: Fraction, degree: int, at: Expr) -> Fraction:
+    """Return T(at), where T(i + 1) - T(i) = i**degree * ratio**i."""
+    field = algebra.field
+    if ratio.is_one():
+        x = sympy.Dummy()
+        return algebra(bernoulli_poly(degree + 1, x).xreplace({x: at}) / (degree + 1))
+    # T(i) is ratio**i times a polynomial, whose coefficients follow from the highest down.
+    coefficients: dict[int, Fraction] = {}
+    for power in range(degree, -1, -1):
+        higher = field.sum(field.number(math.comb(j, power)) * value for j, value in coefficients.items())
+        coefficients[power] = (field.number(int(power == degree)) - ratio * higher) / (
+            ratio - field.number(1)
+        )
+    polynomial = field.sum(value * algebra(at) ** power for power, value in coefficients.items())
+    return polynomial * algebra.power(ratio, at)
+
+
+def _anchored(algebra: "Algebra", term: Expr, index: Expr, low: Expr, high: Expr) -> Fraction:
+    """Return a sum as a generator, plus the few terms by which one of its limits differs from it."""
+    family = algebra.anchors.setdefault(sympy.Sum(term, (index, 0, 1)).as_dummy(), [])
+    for first, last, generator in family:
+        if low == first and (high - last).is_Integer and abs(high - last) <= MAX_SHIFT:
+            return generator + algebra(sympy.Sum(term, (index, last + 1, high)))
+        if high == last and (low - first).is_Integer and abs(low - first) <= MAX_SHIFT:
+            return generator + algebra(sympy.Sum(term, (index, low, first - 1)))
+    family.append((low, high, algebra.field.generator(sympy.Sum(term, (index, low, high)))))
+    return family[-1][2]

@@ -1,0 +1,13 @@
+from ._arrange import Logarithm as Logarithm
+from ._display import LATEX_COLUMN as LATEX_COLUMN
+from ._display import TEXT_COLUMN as TEXT_COLUMN
+from ._display import Choice as Choice
+from ._display import Display as Display
+from ._display import joined as joined
+from ._display import unbroken as unbroken
+from ._display import wrapped as wrapped
+from ._layout import latex_width as latex_width
+from ._printing import latex as latex
+from ._printing import line as line
+from ._printing import python as python
+from ._printing import with_glyphs as with_glyphs

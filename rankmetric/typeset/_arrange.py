@@ -1,0 +1,132 @@
+"""The order in which a paper writes the terms, factors and sides that SymPy stores unordered."""
+
+import math
+
+import sympy
+from sympy import Add, Expr, Function, Mul, Pow, S
+
+from rankmetric.pickles import pickled_as
+from rankmetric.symbolic import b, m, n, q, r
+
+# Values at which terms are compared: each symbol outgrows the ones before it, and a series' variable all.
+_LARGE = {q: 10**6, n: 10**2, m: 10**4}
+_FAR = 10**400
+
+
+@pickled_as("rankmetric.typeset")
+class Logarithm(Function):
+    """The logarithm of the first argument to the base of the second, for display alone."""
+
+
+_WRITTEN_LAST = (sympy.Sum, sympy.Product, Logarithm, sympy.log)
+
+
+def is_negative(term: Expr) -> bool:
+    """Return whether a term is written with a minus sign."""
+    return bool(term.as_coeff_Mul()[0].is_negative)
+
+
+def terms_of(expr: Add) -> list[Expr]:
+    """Return the terms with a positive one first; those of a series from the greatest down."""
+    if (remainder := expr.getO()) is not None:
+        far = _LARGE | dict.fromkeys(remainder.variables, _FAR)
+        return [*_greatest_first([term for term in expr.args if not term.is_Order], far), remainder]
+    terms = expr.as_ordered_terms()
+    if expr.free_symbols <= {b, r}:
+        terms.sort(key=lambda term: (term.has(sympy.Min, sympy.Max), len(term.free_symbols)))
+    elif expr.free_symbols <= set(_LARGE) and expr.has(Pow) and not expr.has(Function, sympy.Sum):
+        terms = _greatest_first(terms, _LARGE)
+    elif len(terms) > 2:
+        terms.sort(key=lambda term: term.is_Number)
+    first = next((i for i, term in enumerate(terms) if not is_negative(term)), 0)
+    return [terms.pop(first), *terms]
+
+
+def _greatest_first(terms: list[Expr], values: dict[sympy.Symbol, int]) -> list[Expr]:
+    return sorted(sympy.ordered(terms), key=lambda term: -_rough_log(term, values))
+
+
+def _rough_log(expr: Expr, values: dict[sympy.Symbol, int]) -> float:
+    """Return about the logarithm of the size of an expression, taking a sum for its greatest term."""
+    if expr.is_Add or expr.is_Mul:
+        return (max if expr.is_Add else sum)([_rough_log(arg, values) for arg in expr.args])
+    if expr.is_Pow:
+        exponent = expr.exp.xreplace(
+            {s: sympy.Integer(min(values.get(s, 7), 10**8)) for s in expr.exp.free_symbols}
+        )
+        return float(exponent) * _rough_log(expr.base, values) if exponent.is_Rational else 0.0
+    if expr.is_Rational:
+        return math.log(abs(expr.p) or 1) - math.log(expr.q)
+    return math.log(values.get(expr, 1))
+
+
+def fraction_of(expr: Expr) -> tuple[bool, list[Expr], list[Expr]]:
+    """Return whether a product is negated, the factors above its fraction bar, and those below."""
+    number, rest = expr.as_coeff_Mul(rational=True)
+    top: list[Expr] = []
+    bottom: list[Expr] = []
+    factors = _merged(rest.as_ordered_factors())
+    # q^(-k) goes below a bar that is there anyway, and makes none of its own.
+    has_bar = number.q > 1 or any(_is_reciprocal(factor, plainly=True) for factor in factors)
+    for factor in factors:
+        if _is_reciprocal(factor, plainly=not has_bar):
+            bottom.append(factor.base if factor.exp == -1 else Pow(factor.base, -factor.exp, evaluate=False))
+        elif factor is not S.One:
+            top.append(factor)
+    _join_logarithms(top, bottom)
+    for factors, integer in ((top, abs(number.p)), (bottom, number.q)):
+        factors.sort(key=lambda factor: isinstance(factor, _WRITTEN_LAST) - isinstance(factor, sympy.Indexed))
+        factors[:0] = [sympy.Integer(integer)] * (integer != 1)
+    return bool(number.is_negative), top or [S.One], bottom
+
+
+def _is_reciprocal(factor: Expr, plainly: bool) -> bool:
+    if not factor.is_Pow or factor.exp.is_Number:
+        return bool(factor.is_Pow and factor.exp.is_negative)
+    return not plainly and all(is_negative(term) or term.is_Number for term in Add.make_args(factor.exp))
+
+
+def _merged(factors: list[Expr]) -> list[Expr]:
+    """Return the factors with the powers of one symbol or integer joined."""
+    exponents: dict[Expr, Expr] = {}
+    for factor in factors:
+        base, exponent = factor.args if factor.is_Pow and factor.base.is_Atom else (factor, S.One)
+        exponents[base] = exponents.get(base, S.Zero) + exponent
+    return [base if power == 1 else Pow(base, power, evaluate=False) for base, power in exponents.items()]
+
+
+def _join_logarithms(top: list[Expr], bottom: list[Expr]) -> None:
+    above = next((factor for factor in top if isinstance(factor, sympy.log)), None)
+    below = next((f for f in bottom if isinstance(f, sympy.log) and f.args[0].is_Atom), None)
+    if above is not None and below is not None:
+        top[top.index(above)] = Logarithm(above.args[0], below.args[0])
+        bottom.remove(below)
+
+
+def over_one_bar(expr: Add) -> Expr:
+    """Return (d - 1)/2 for d/2 - 1/2, which SymPy multiplies out. Other sums are left as they are."""
+    denominators = {term.as_coeff_Mul(rational=True)[0].q for term in expr.args}
+    if len(denominators) > 1 or denominators == {1} or not all(map(_is_linear, expr.args)):
+        return expr
+    denominator = denominators.pop()
+    return Mul(sympy.Rational(1, denominator), expr * denominator, evaluate=False)
+
+
+def _is_linear(term: Expr) -> bool:
+    return bool(term.as_coeff_Mul()[1].is_Atom)
+
+
+def tidied(condition: sympy.Basic) -> sympy.Basic:
+    """Return n > 1 for n - 1 > 0, and m >= 3 for 3 <= m."""
+    if isinstance(condition, sympy.And | sympy.Or):
+        return condition.func(*map(tidied, condition.args), evaluate=False)
+    if not condition.is_Relational:
+        return condition
+    if condition.lhs.is_Number and not condition.rhs.is_Number:
+        condition = condition.reversed
+    left, right = condition.args
+    if right.is_Number and (constant := left.as_coeff_Add()[0]):
+        left, right = left - constant, right - constant
+    if right.is_Number and all(map(is_negative, Add.make_args(left))):
+        return condition.func(-right, -left, evaluate=False).reversed
+    return condition.func(left, right, evaluate=False)

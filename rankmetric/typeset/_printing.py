@@ -1,0 +1,271 @@
+"""SymPy printers that write as a paper does: in LaTeX, in two dimensions, and on one line."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+from sympy import Expr
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.pretty.pretty import PrettyPrinter
+from sympy.printing.pretty.pretty_symbology import greek_unicode, pretty_use_unicode
+from sympy.printing.pretty.stringpict import prettyForm, stringPict
+from sympy.printing.str import StrPrinter
+
+from rankmetric._integers import digits
+from rankmetric.symbolic.functions import SpecialFunction
+from rankmetric.typeset._arrange import Logarithm, fraction_of, is_negative, over_one_bar, terms_of
+
+_GLYPHS = greek_unicode | {
+    "<=": "≤",
+    ">=": "≥",
+    "!=": "≠",
+    "->": "→",
+    "oo": "∞",
+    "~": "≈",
+    "Delta": "Δ",
+    "*": "⋅",
+}
+
+
+class _Python(StrPrinter):
+    def _as_ordered_terms(self, expr: Expr, order: Any = None) -> list[Expr]:
+        return terms_of(expr)
+
+    def _print_Integer(self, expr: Expr) -> str:
+        return digits(expr.p)
+
+    def _print_Rational(self, expr: Expr) -> str:
+        return f"{digits(expr.p)}/{digits(expr.q)}"
+
+
+class _Line(_Python):
+    def _print(self, expr: Any, **options: Any) -> str:
+        if hasattr(expr, "_one_line"):
+            return expr._one_line(*map(self._print, expr.args))
+        if isinstance(expr, sympy.Indexed):
+            return f"{expr.base}_{self.stringify(expr.indices, ',')}"
+        if not has_letter(expr):
+            return super()._print(expr, **options)
+        _, letter, subscripts, shown = expr._notation()
+        below = ",".join(map(self._print, subscripts))
+        letter = "alpha" if letter == "α" else letter
+        name = letter + (f"_{below}" if below.isalnum() else f"_({below})" if below else "")
+        return f"{name}({self.stringify(shown, ', ')})" if shown else name
+
+    def _print_Add(self, expr: Expr, order: Any = None) -> str:
+        joined = over_one_bar(expr)
+        return super()._print_Add(expr) if joined is expr else self._print(joined)
+
+    def _print_Mul(self, expr: Expr) -> str:
+        negated, top, bottom = fraction_of(expr)
+        above, below = ("*".join(self.parenthesize(f, 50, strict=True) for f in fs) for fs in (top, bottom))
+        return "-" * negated + above + (f"/({below})" if len(bottom) > 1 else below and f"/{below}")
+
+    def _print_Logarithm(self, expr: Expr) -> str:
+        return f"log_{self._print(expr.args[1])}({self._print(expr.args[0])})"
+
+    def _print_Min(self, expr: Expr) -> str:
+        return f"{type(expr).__name__.lower()}({self.stringify(list(sympy.ordered(expr.args)), ', ')})"
+
+    _print_Max = _print_Min
+
+    def _print_Sum(self, expr: Expr) -> str:
+        ranges = (f"{index} = {self._print(low)}..{self._print(high)}" for index, low, high in expr.limits)
+        return f"sum({self._print(expr.function)}, {', '.join(ranges)})"
+
+    def _print_Relational(self, expr: Any) -> str:
+        return f"{self._print(expr.lhs)} {expr.rel_op.replace('==', '=')} {self._print(expr.rhs)}"
+
+    def _print_Or(self, expr: Any) -> str:
+        return " or ".join(map(self._print, _shortest_first(expr)))
+
+    def _print_And(self, expr: Any) -> str:
+        return " and ".join(map(self._print, _shortest_first(expr)))
+
+
+class _Latex(LatexPrinter):
+    def _print_Integer(self, expr: Expr) -> str:
+        return digits(expr.p)
+
+    def _print_Add(self, expr: Expr, order: Any = None) -> str:
+        if (joined := over_one_bar(expr)) is not expr:
+            return self._print(joined)
+        first, *rest = terms_of(expr)
+        signed = (("-", negation(term)) if is_negative(term) else ("+", term) for term in rest)
+        return self._print(first) + "".join(f" {sign} {self._factor(term)}" for sign, term in signed)
+
+    def _factor(self, expr: Expr) -> str:
+        return rf"\left({self._print(expr)}\right)" if expr.is_Add else self._print(expr)
+
+    def _product(self, factors: Sequence[Expr]) -> str:
+        first, *rest = map(self._factor, factors)
+        return first + "".join((r" \cdot " if text[0].isdigit() else " ") + text for text in rest)
+
+    def _print_Mul(self, expr: Expr) -> str:
+        negated, top, bottom = fraction_of(expr)
+        if not bottom:
+            return "-" * negated + self._product(top)
+        # A sum or a logarithm of something tall reads better beside the fraction than on top of it.
+        beside = f" {self._print(top.pop())}" if _is_tall(top[-1]) else ""
+        factors = (top or [sympy.S.One], bottom)
+        above, below = (self._print(fs[0]) if len(fs) == 1 else self._product(fs) for fs in factors)
+        return "-" * negated + rf"\frac{{{above}}}{{{below}}}{beside}"
+
+    def _logarithm(self, name: str, argument: Expr, exp: str | None) -> str:
+        bare = argument.is_Atom or argument.is_Function
+        text = f"{name} {self._print(argument)}" if bare else rf"{name}\left({self._print(argument)}\right)"
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+    def _print_log(self, expr: Expr, exp: str | None = None) -> str:
+        return self._logarithm(r"\ln", expr.args[0], exp)
+
+    def _print_Logarithm(self, expr: Expr, exp: str | None = None) -> str:
+        return self._logarithm(rf"\log_{{{self._print(expr.args[1])}}}", expr.args[0], exp)
+
+    def _print_harmonic(self, expr: Expr, exp: str | None = None) -> str:
+        return f"H_{{{self._print(expr.args[0])}}}" + ("" if exp is None else f"^{{{exp}}}")
+
+    def _print_Sum(self, expr: Expr) -> str:
+        signs = (rf"\sum_{{{i}={low}}}^{{{high}}}" for i, low, high in self._limits(expr))
+        return " ".join([*signs, self._factor(expr.function)])
+
+    def _limits(self, expr: Expr) -> list[list[str]]:
+        return [list(map(self._print, limit)) for limit in reversed(expr.limits)]
+
+    def _print_Order(self, expr: Expr) -> str:
+        return rf"O\left({self._print(expr.expr)}\right)"
+
+    def _print_Relational(self, expr: Any) -> str:
+        return f"{self._print(expr.lhs)} {LATEX_RELATIONS[expr.rel_op]} {self._print(expr.rhs)}"
+
+    def _print_Or(self, expr: Any) -> str:
+        return r" \text{ or } ".join(map(self._print, _shortest_first(expr)))
+
+    def _print_And(self, expr: Any) -> str:
+        return r" \text{ and } ".join(map(self._print, _shortest_first(expr)))
+
+
+class _Picture(PrettyPrinter):
+    def _print(self, expr: Any, **options: Any) -> Any:
+        # On one line, the arguments of K_R or V do not treble the height of the formula.
+        if has_letter(expr) or hasattr(expr, "_one_line") or isinstance(expr, sympy.Indexed):
+            return prettyForm(line(expr, self._use_unicode))
+        return super()._print(expr, **options)
+
+    def _row(self, *pieces: Any, binding: int = prettyForm.ATOM) -> prettyForm:
+        return prettyForm(*stringPict.next(*pieces), binding=binding)
+
+    def _print_Integer(self, expr: Expr) -> prettyForm:
+        return prettyForm(digits(expr.p), binding=prettyForm.NEG if expr.p < 0 else prettyForm.ATOM)
+
+    def _print_Add(self, expr: Expr, order: Any = None) -> prettyForm:
+        if (joined := over_one_bar(expr)) is not expr:
+            return self._print(joined)
+        first, *rest = terms_of(expr)
+        signed = ((" - ", negation(term)) if is_negative(term) else (" + ", term) for term in rest)
+        pieces = (piece for sign, term in signed for piece in (sign, self._factor(term)))
+        return self._row(self._print(first), *pieces, binding=prettyForm.ADD)
+
+    def _factor(self, expr: Expr) -> prettyForm:
+        return prettyForm(*self._print(expr).parens()) if expr.is_Add else self._print(expr)
+
+    def _product(self, factors: Sequence[Expr]) -> prettyForm:
+        dot = "⋅" if self._use_unicode else "*"
+        pieces = [piece for factor in factors for piece in (dot, self._factor(factor))]
+        return self._row(*pieces[1:], binding=prettyForm.MUL)
+
+    def _print_Mul(self, expr: Expr) -> prettyForm:
+        negated, top, bottom = fraction_of(expr)
+        if bottom:
+            above, below = (self._print(fs[0]) if len(fs) == 1 else self._product(fs) for fs in (top, bottom))
+            form = prettyForm(*stringPict.stack(above, stringPict.LINE, below), binding=prettyForm.DIV)
+        else:
+            form = self._product(top)
+        return self._row("- " if bottom else "-", form, binding=prettyForm.NEG) if negated else form
+
+    def _call(self, name: str, *arguments: Expr) -> prettyForm:
+        return self._row(name, prettyForm(*self._print_seq(arguments).parens()))
+
+    def _print_log(self, expr: Expr) -> prettyForm:
+        return self._call("ln", *expr.args)
+
+    def _print_Logarithm(self, expr: Expr) -> prettyForm:
+        return self._call(f"log_{line(expr.args[1])}", expr.args[0])
+
+    def _print_harmonic(self, expr: Expr) -> prettyForm:
+        index = expr.args[0]
+        return prettyForm(f"H_{line(index, self._use_unicode)}") if index.is_Atom else self._call("H_", index)
+
+    def _print_Min(self, expr: Expr) -> prettyForm:
+        return self._call(type(expr).__name__.lower(), *sympy.ordered(expr.args))
+
+    _print_Max = _print_Min
+
+    def _print_Sum(self, expr: Expr) -> prettyForm:
+        signs = ("Σ", "sum") if isinstance(expr, sympy.Sum) else ("Π", "prod")
+        sign, pieces = signs[not self._use_unicode], []
+        for index, low, high in reversed(expr.limits):
+            above, below = (
+                line(end, self._use_unicode) for end in (high, sympy.Eq(index, low, evaluate=False))
+            )
+            pieces += [stringPict(stringPict.stack(above, sign, below)[0], 1), " "]
+        return self._row(*pieces, self._factor(expr.function), binding=prettyForm.MUL)
+
+    _print_Product = _print_Sum
+
+    def _print_Order(self, expr: Expr) -> prettyForm:
+        return self._call("O", expr.expr)
+
+
+LATEX_RELATIONS = {"==": "=", "=": "=", "!=": r"\ne", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
+
+
+def has_letter(expr: Any) -> bool:
+    """Return whether a function is written as a letter with arguments, like V and unlike a bracket."""
+    return isinstance(expr, SpecialFunction) and type(expr)._notation is not SpecialFunction._notation
+
+
+def negation(term: Expr) -> Expr:
+    """Return -term without multiplying out a bracket."""
+    number, rest = term.as_coeff_Mul()
+    return rest if number == -1 else -term
+
+
+def _is_tall(factor: Expr) -> bool:
+    return isinstance(factor, sympy.Sum) or (isinstance(factor, Logarithm) and not factor.args[0].is_Atom)
+
+
+def _shortest_first(expr: Any) -> list[Any]:
+    return sorted(expr.args, key=lambda option: (len(line(option)), line(option)))
+
+
+def with_glyphs(text: str) -> str:
+    """Return a line with Greek letters and relation signs in place of their ASCII names."""
+    return re.sub(r"[A-Za-z]+|[<>!]=|->|[*~]", lambda match: _GLYPHS.get(match[0], match[0]), text)
+
+
+def python(expr: Any) -> str:
+    """Return an expression as Python source."""
+    return _Python().doprint(expr)
+
+
+def line(expr: Any, use_unicode: bool = False) -> str:
+    """Return an expression or a condition on one line, for people."""
+    text = _Line().doprint(expr).replace("**", "^")
+    return with_glyphs(text) if use_unicode else text
+
+
+def latex(expr: Any) -> str:
+    """Return an expression or a condition for LaTeX's math mode."""
+    return _Latex().doprint(expr)
+
+
+def picture(expr: Any, use_unicode: bool = True, bracketed: bool = False) -> stringPict:
+    """Return an expression in two dimensions, for a terminal."""
+    before = pretty_use_unicode(use_unicode)
+    try:
+        form = _Picture({"use_unicode": use_unicode})._print(expr)
+        return stringPict(*form.parens()) if bracketed else form
+    finally:
+        pretty_use_unicode(before)
