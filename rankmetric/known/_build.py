@@ -52,7 +52,7 @@ _OPERATIONS: dict[str, Callable[..., codes.Code]] = {
     "linear_code": lambda code: code,
     "radius": lambda code: code,
     "transposition": lambda code: code.transpose(),
-    "column_sum": codes.direct_sum,
+    "column_sum": lambda left, right: codes.direct_sum(left, right),
     "row_sum": lambda top, bottom: codes.direct_sum(top.transpose(), bottom.transpose()).transpose(),
     "column_deletion": lambda code: code.puncture(),
     "row_deletion": lambda code: code.transpose().puncture().transpose(),
