@@ -18,6 +18,7 @@ from rankmetric.bounds.optimisers._holes import fewest_holes
 for _module in (
     "paper._lower",
     "project._column",
+    "project._switching",
     "paper._upper",
     "project._axes",
     "paper._linear",

@@ -1,21 +1,30 @@
 """A lower bound on the number of vectors that any K balls leave uncovered.
 
-The manual's page on lower bounds proves each step. Every bound here is convex in K, and so is
-their maximum: the step over slices depends on that.
+The manual's page on lower bounds proves each step. Every bound in ``holes`` is convex in K, and so is
+their maximum: the step over slices depends on that. The switching counts need not be, and come in last.
 """
 
-from functools import lru_cache
 from typing import Any
 
 from flint import fmpz
 from sympy import Expr
 
+from rankmetric._cache import bounded_cache
+from rankmetric.bounds.optimisers._switching import switching_holes
 from rankmetric.geometry.shared import Notation, SpaceFunction, ball_volume, intersection
 from rankmetric.pickles import pickled_as
 
 # Past this many matrix entries, only columns are sliced and pairwise overlaps are left out:
 # the cost of the rest grows with a high power of the size.
 MAX_THOROUGH_ENTRIES = 144
+# Past either of these, nothing is sliced: that recursion needs a ball volume for each length and radius.
+MAX_SLICED_ENTRIES = 400
+MAX_SLICED_BITS = 2**14
+
+
+def is_sliced(q: int, m: int, n: int) -> bool:
+    """Return whether a space is small enough for the recursion over slices."""
+    return m * n <= MAX_SLICED_ENTRIES and m * n * (q - 1).bit_length() <= MAX_SLICED_BITS
 
 
 def slice_cover(q: int, m: int, n: int, rho: int) -> fmpz:
@@ -23,7 +32,7 @@ def slice_cover(q: int, m: int, n: int, rho: int) -> fmpz:
     return fmpz(q) ** (n - 1) * ball_volume(q, m - 1, n - 1, rho - 1) if rho else fmpz(0)
 
 
-@lru_cache(maxsize=2**14)
+@bounded_cache(megabytes=16)
 def holes(q: int, m: int, n: int, rho: int, words: fmpz, thorough: bool) -> fmpz:
     """Return a number of m x n matrices that every code of at most ``words`` words leaves uncovered."""
     if words == 0:
@@ -31,13 +40,17 @@ def holes(q: int, m: int, n: int, rho: int, words: fmpz, thorough: bool) -> fmpz
     if rho >= min(m, n):
         return fmpz(0)
     if words == 1 or rho == 0:
-        return max(fmpz(0), fmpz(q) ** (m * n) - words * ball_volume(q, m, n, rho))
+        return _by_volume(q, m, n, rho, words)
     options = [_by_independent_columns(q, m, n, rho, words), _by_slices(q, m, n, rho, words, thorough)]
     if thorough:
         options.append(_by_independent_columns(q, n, m, rho, words))
         options.append(_by_slices(q, n, m, rho, words, thorough))
         options.append(_by_overlaps(q, max(m, n), min(m, n), rho, words))
     return max(fmpz(0), *options)
+
+
+def _by_volume(q: int, m: int, n: int, rho: int, words: fmpz) -> fmpz:
+    return max(fmpz(0), fmpz(q) ** (m * n) - words * ball_volume(q, m, n, rho))
 
 
 def _by_slices(q: int, m: int, n: int, rho: int, words: fmpz, thorough: bool) -> fmpz:
@@ -76,6 +89,16 @@ def _by_overlaps(q: int, m: int, n: int, rho: int, words: fmpz) -> fmpz:
     return left
 
 
+@bounded_cache(megabytes=16)
+def _fewest_holes(q: int, m: int, n: int, rho: int, words: fmpz) -> fmpz:
+    m, n = max(m, n), min(m, n)
+    if is_sliced(q, m, n):
+        convex = holes(q, m, n, rho, words, m * n <= MAX_THOROUGH_ENTRIES)
+    else:
+        convex = _by_volume(q, m, n, rho, words)
+    return max(convex, switching_holes(q, m, n, rho, words)) if words > 1 and 0 < rho < n else convex
+
+
 @pickled_as("rankmetric.bounds")
 class fewest_holes(SpaceFunction):
     r"""A proved lower bound on the number of vectors farther than rho from every one of K words.
@@ -92,8 +115,7 @@ class fewest_holes(SpaceFunction):
 
     @classmethod
     def _kernel(cls, *args: Any) -> Any:
-        q, m, n, rho = map(int, args[:4])
-        return holes(q, max(m, n), min(m, n), rho, args[4], m * n <= MAX_THOROUGH_ENTRIES)
+        return _fewest_holes(*map(int, args[:4]), args[4])
 
     def _notation(self) -> Notation:
         rest: tuple[Expr, ...] = self.args[3:]

@@ -1,6 +1,6 @@
 """Lower bounds that build an uncovered matrix one column at a time. The manual has the proofs."""
 
-from sympy import Eq, Ge, Le, Symbol
+from sympy import Eq, Ge, Gt, Le, Symbol
 
 from rankmetric.bounds.base._bound import Statement
 from rankmetric.bounds.base._define import PROPER, bound, least
@@ -37,9 +37,10 @@ def column_strict() -> Statement:
 def column_recursive() -> Statement:
     """Some first column is shared by at most a words, and the others must cover the H holes those leave.
 
-    It holds for every a ≥ 0. H is bounded recursively, along rows as well as columns.
+    It holds for every a ≥ 0 at which H > 0. H is bounded recursively, along rows as well as columns.
     """
     cover = q ** (n - 1) * ball_volume(q, m - 1, n - 1, rho - 1)
-    formula = least((_a + 1) * q**m, _a + ceiling(fewest_holes(q, m, n - 1, rho, _a) / cover))
-    choices = (Ge(_a, 0, evaluate=False),)
+    holes = fewest_holes(q, m, n - 1, rho, _a)
+    formula = least((_a + 1) * q**m, _a + ceiling(holes / cover))
+    choices = Ge(_a, 0, evaluate=False), Gt(holes, 0, evaluate=False)
     return Statement(formula, PROPER, {_a: column_share(q, m, n, rho)}, _a, choices=choices)

@@ -79,7 +79,7 @@ def test_a_word_outside_a_slice_covers_the_stated_number(cell):
 
 def test_length_three_at_radius_one():
     # At m = 4, two words of length 2 leave 170 holes, more than (2^m - a)(2^m - 2a) = 168.
-    assert [column_recursive(2, m, 3, 1) for m in range(3, 8)] == [12, 45, 160, 640, 2472]
+    assert [column_recursive(2, m, 3, 1) for m in range(3, 8)] == [12, 45, 160, 640, 2491]
     assert min(counting.holes(2, 4, 2, 1, (0, word)) for word in range(256)) == 170 > 4 * (44 - 2)
 
 
@@ -112,3 +112,17 @@ def test_the_strict_bound_by_trying_every_code(q, m, n):
     for chosen in product(*[[0], seconds, range(len(ranks))][: size - 1]):
         left = np.flatnonzero(np.logical_and.reduce(misses[list(chosen)]))
         assert misses[left[:200]].any(axis=0).all()
+
+
+@pytest.mark.parametrize("cell", [(2, 512, 512, 100), (3, 90, 40, 3), (2**61 - 1, 30, 30, 9)])
+def test_a_large_space_needs_no_recursion(cell):
+    sphere = rm.bounds.sphere_covering(*cell)
+    assert sphere - (sphere >> 60) <= column_recursive(*cell) <= rm.bounds.switching_integral(*cell)
+
+
+@pytest.mark.parametrize("cell", [(2, 40, 40, 35), (2, 60, 50, 47), (3, 30, 30, 26), (2, 25, 25, 24)])
+def test_the_best_depth_is_among_the_three_tried(cell):
+    named = dict(zip(("q", "m", "n", "rho"), cell, strict=True))
+    assert column(*cell) == max(
+        rm.symbolic.evaluate(column.formula, j=j, **named) for j in range(1, cell[3] + 1)
+    )
