@@ -15,6 +15,7 @@ from sage.functions.other import ceil, floor
 from sage.rings.rational_field import QQ
 
 from rankmetric import symbolic
+from rankmetric.symbolic.functions import meet_sage
 
 RELATIONS = {
     sympy.Lt: operator.lt,
@@ -32,18 +33,19 @@ NATIVE = RELATIONS | {
     sympy.Min: min_symbolic,
     sympy.log: log,
 }
-# What each function that was made for Sage stands for, by name.
-_MEANINGS: dict[str, Any] = {}
+# The functions that were made for Sage.
+_NAMES: set[str] = set()
 
 
 def to_sage(expr: sympy.Basic) -> Any:
     """Return an expression as an element of the symbolic ring, or a rational number as one of Sage."""
     from sage.symbolic.ring import SR  # Codes convert without the symbolics wheel.
 
+    meet_sage()
     if expr.is_Rational:
         return QQ((int(expr.p), int(expr.q)))
     if expr.is_Symbol:
-        return SR.var(expr.name)
+        return SR.var(expr.name) if expr.is_Dummy else expr._sage_()
     if expr.is_Atom:
         return bool(expr) if expr.is_Boolean else SR(expr._sage_())
     function = NATIVE.get(expr.func)
@@ -65,7 +67,7 @@ def to_sage(expr: sympy.Basic) -> Any:
 
 @cache
 def _wrapped(meaning: sympy.Lambda) -> Any:
-    name = f"{meaning.expr.func.__name__.lower()}_{len(_MEANINGS)}"
+    name = f"{meaning.expr.func.__name__.lower()}_{len(_NAMES)}"
     return _callback(name, meaning, len(meaning.variables), shows_meaning=True)
 
 
@@ -91,16 +93,15 @@ def _callback(name: str, meaning: Any, count: int, shows_meaning: bool = False) 
     hooks["print_latex_func"] = lambda _, *args: sympy.latex(applied(args))
     if shows_meaning:
         hooks["print_func"] = lambda _, *args: str(applied(args)).replace("**", "^")
-    _MEANINGS[name] = meaning
-    return function(name, nargs=count, **hooks)
+    _NAMES.add(name)
+    made = function(name, nargs=count, **hooks)
+    # Sage asks with the arguments for a value, and with none for the function.
+    type(made)._sympy_ = lambda _, *args: meaning(*(SR(x)._sympy_() for x in args)) if args else meaning
+    return made
 
 
 def from_sage(expr: Any) -> sympy.Basic:
     """Return a Sage expression in SymPy, with the package's symbols and functions for those so named."""
     converted = sympy.sympify(expr._sympy_(), strict=True)
     ours = {symbol: getattr(symbolic, symbol.name, None) for symbol in converted.free_symbols}
-    converted = converted.xreplace({old: new for old, new in ours.items() if isinstance(new, sympy.Symbol)})
-    return converted.replace(
-        lambda part: isinstance(part, sympy.core.function.AppliedUndef) and part.name in _MEANINGS,
-        lambda part: _MEANINGS[part.name](*part.args),
-    )
+    return converted.xreplace({old: new for old, new in ours.items() if isinstance(new, sympy.Symbol)})

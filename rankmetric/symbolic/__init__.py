@@ -9,7 +9,7 @@ from rankmetric._supply import supply
 
 supply(
     loop="rankmetric.symbolic.summation._loops:translate_loop",
-    simplify="rankmetric.symbolic.forms._simplify:simplify_functions",
+    verbs="rankmetric.symbolic.verbs",
 )
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

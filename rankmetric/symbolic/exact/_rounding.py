@@ -10,26 +10,26 @@ import sympy
 
 from rankmetric.pickles import pickled_as
 from rankmetric.symbolic.exact._compiler import Compiler
+from rankmetric.symbolic.functions._hook import OwnFunction
 from rankmetric.symbolic.functions._numbers import as_expression, to_flint, to_sympy
 
 _LARGEST_EXPANDED_HARMONIC = 100
 
 
-class _Exact:
+class _Exact(OwnFunction):
     """Hands a rounding to the exact evaluator as soon as all its symbols have values.
 
     Left to itself, SymPy would first rebuild the argument from the inside. There it orders the options of
     a minimum by floats, and tests long integers under a logarithm for primality.
     """
 
-    free_symbols: set[sympy.Symbol]
-
     @classmethod
     def eval(cls: Any, arg: sympy.Expr) -> sympy.Expr | None:
-        if not arg.free_symbols:
-            return cls(arg, evaluate=False)._at({})
-        # SymPy takes 2**m/6 for an integer, so its word counts only where there is no denominator.
-        return arg if arg.is_integer and sympy.denom(sympy.together(arg)) == 1 else None
+        if arg.free_symbols:
+            return arg if arg.is_integer else None
+        if arg.has(sympy.Float, sympy.I, sympy.nan, sympy.oo, -sympy.oo, sympy.zoo, sympy.AccumBounds):
+            return super().eval(arg)
+        return cls(arg, evaluate=False)._at({})
 
     def _at(self, values: Mapping[Any, Any]) -> sympy.Expr | None:
         """Return the value, if ``values`` gives a rational for every symbol and replaces nothing else."""
@@ -43,8 +43,9 @@ class _Exact:
     def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr | None:
         return self._at({old: new})
 
-    def _xreplace(self, rule: Mapping[Any, Any]) -> tuple[sympy.Expr, bool]:
-        value = self._at(rule)
+    def _xreplace(self, rule: Any) -> tuple[sympy.Expr, bool]:
+        # SymPy's own rules may be functions in disguise, which have no keys.
+        value = self._at(rule) if isinstance(rule, Mapping) else None
         return sympy.Basic._xreplace(self, rule) if value is None else (value, True)
 
 
@@ -59,7 +60,7 @@ class ceiling(_Exact, sympy.ceiling):
 
 
 @pickled_as("rankmetric.symbolic.exact")
-class harmonic(sympy.harmonic):
+class harmonic(OwnFunction, sympy.harmonic):
     """SymPy's harmonic number, left unexpanded at a large index."""
 
     @classmethod

@@ -1,9 +1,14 @@
 from ._base import SpecialFunction as SpecialFunction
 from ._base import fresh_index as fresh_index
+from ._hook import OwnFunction as OwnFunction
+from ._hook import meet_sage as meet_sage
+from ._hook import own_functions as own_functions
 from ._limits import check_power_size as check_power_size
 from ._limits import check_space_size as check_space_size
-from ._numbers import LongInteger as LongInteger
 from ._numbers import as_expression as as_expression
 from ._numbers import check_index as check_index
 from ._numbers import check_space as check_space
 from ._numbers import to_sympy as to_sympy
+from ._precision import working_precision as working_precision
+from ._sympy_numbers import LongInteger as LongInteger
+from ._sympy_numbers import LongRational as LongRational

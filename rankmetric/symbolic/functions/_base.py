@@ -1,6 +1,7 @@
 """The base of the special functions: one kernel, one definition and one notation each."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, ClassVar
 
 import mpmath
@@ -9,11 +10,13 @@ from flint import arb
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
 from rankmetric._integers import printable
-from rankmetric.symbolic.functions._hook import teach_simplify
+from rankmetric._supply import supplied
+from rankmetric.symbolic.functions._enclosures import approximate
+from rankmetric.symbolic.functions._hook import OwnFunction, answer, is_running, is_sage_element
 from rankmetric.symbolic.functions._numbers import as_expression, to_flint, to_sympy
 
 
-class SpecialFunction(sympy.Function):
+class SpecialFunction(OwnFunction):
     """A SymPy function that is exact on numbers and stays compact on symbols."""
 
     #: The names of the arguments, in order.
@@ -24,6 +27,8 @@ class SpecialFunction(sympy.Function):
         args = (*args, *named)
         if len(args) != len(cls.parameters):
             raise TypeError(f"{cls.__name__} takes the arguments ({', '.join(cls.parameters)})")
+        if any(map(is_sage_element, args)) and (value := supplied("sage").in_ring(cls, args)) is not None:
+            return value
         return super().__new__(cls, *map(as_expression, args, cls.parameters), **options)
 
     @classmethod
@@ -60,21 +65,39 @@ class SpecialFunction(sympy.Function):
         """Return expressions whose signs tell its cases apart; in the usual case none is negative."""
         return ()
 
-    def _numeric(self) -> Any:
-        """Return the value as an mpmath number, at mpmath's working precision."""
-        exact = self.func(*self.args)
-        return to_mpmath(exact) if exact.is_Rational else None
+    def _enclosure(self) -> Any:
+        """Return a ball around the value at integer indices and an irrational q, at the working precision."""
+        raise NotImplementedError
+
+    def _vanishes(self) -> bool:
+        """Return whether that value is proved to be 0."""
+        return False
 
     def _notation(self) -> tuple[str, str, Sequence[sympy.Expr], Sequence[sympy.Expr]]:
         """Return the LaTeX letter, the plain letter, the subscripts and the arguments to show."""
         raise NotImplementedError
 
     def _eval_evalf(self, prec: int) -> sympy.Expr | None:
-        if not all(arg.is_number for arg in self.args):
-            return None
-        with mpmath.workprec(prec + 40):
-            value = self._numeric()
-            return None if value is None else sympy.Expr._from_mpmath(mpmath.mpmathify(value), prec)
+        value = self.func(*self.args)
+        if value.func is not self.func:
+            return value._eval_evalf(prec)
+        named = zip(self.parameters, self.args, strict=True)
+        if all(x.is_number if name in ("q", "a") else x.is_Number for name, x in named):
+            with suppress(NotImplementedError):
+                return approximate(self._enclosure, self._vanishes, prec)
+        return None
+
+    def doit(self, **hints: Any) -> sympy.Expr:
+        """Return the closed form, where there is one."""
+        value = super().doit(**hints)
+        # simplify ends with doit, and must not undo its own work.
+        if is_running("simplify") or is_running("closed") or not isinstance(value, SpecialFunction):
+            return value
+        return answer("closed", value)
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
+        closed = self if is_running("closed") else answer("closed", self)
+        return super()._eval_derivative(symbol) if closed == self else closed.diff(symbol)
 
     @classmethod
     def _imp_(cls, *args: Any) -> Any:
@@ -132,9 +155,6 @@ class SpecialFunction(sympy.Function):
         if shown:
             form = prettyForm(*form.right(prettyForm(*printer._print_seq(shown).parens())))
         return form
-
-
-teach_simplify(SpecialFunction)
 
 
 def subscripted(form: stringPict, subscript: stringPict) -> prettyForm:

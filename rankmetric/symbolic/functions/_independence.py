@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-import mpmath
 from sympy import Expr, Product, S
 
 from rankmetric.pickles import pickled_as
-from rankmetric.symbolic.functions import _kernels
-from rankmetric.symbolic.functions._base import SpecialFunction, fresh_index, to_mpmath
+from rankmetric.symbolic.functions import _enclosures, _kernels
+from rankmetric.symbolic.functions._base import SpecialFunction, fresh_index
+from rankmetric.symbolic.functions._enclosures import enclose, first_unit
 from rankmetric.symbolic.functions._numbers import check_index
 
 
@@ -54,9 +54,12 @@ class independent_tuples(SpecialFunction):
         _, m, u = self.args
         return () if u.is_Integer else (u, m, m - u)
 
-    def _numeric(self) -> Any:
-        q = to_mpmath(self.args[0])
-        return mpmath.fprod(q ** int(self.args[1]) - q**i for i in range(self.args[2]))
+    def _enclosure(self) -> Any:
+        return _enclosures.independent_tuples(enclose(self.args[0]), int(self.args[1]), int(self.args[2]))
+
+    def _vanishes(self) -> bool:
+        m, u = map(int, self.args[1:])
+        return first_unit(S.One, self.args[0], range(m, m - u, -1)) is not None
 
     def _eval_is_integer(self) -> bool | None:
         return (self.args[0].is_integer and self.args[1].is_nonnegative) or None
@@ -94,8 +97,8 @@ class invertible_fraction(SpecialFunction):
         j = fresh_index("j", *self.args)
         return Product(1 - self.args[0] ** -j, (j, 1, S.Infinity))
 
-    def _numeric(self) -> Any:
-        return mpmath.qp(1 / to_mpmath(self.args[0]), maxterms=10**6)
+    def _enclosure(self) -> Any:
+        return _kernels.invertible_fraction(enclose(self.args[0]).real)
 
     def _notation(self) -> tuple[str, str, Sequence[Expr], Sequence[Expr]]:
         return "K", "K", self.args, ()

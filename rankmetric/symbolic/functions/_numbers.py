@@ -5,38 +5,17 @@ from typing import Any
 
 import sympy
 from flint import fmpq, fmpz
-from sympy.printing.pretty.stringpict import prettyForm
 
 from rankmetric._arguments import NotAnIntegerError, as_field_order, as_integer
-from rankmetric._integers import ALWAYS_PRINTABLE_BITS, digits
-from rankmetric.pickles import pickled_as
+from rankmetric.symbolic.functions._hook import meet_sage
 from rankmetric.symbolic.functions._limits import check_space_size
-
-
-@pickled_as("rankmetric.symbolic.functions")
-class LongInteger(sympy.Integer):
-    """A SymPy integer that prints at any length."""
-
-    __slots__ = ()
-
-    def _sympystr(self, printer: Any) -> str:
-        return digits(self.p)
-
-    _latex = _sympystr
-
-    def _pretty(self, printer: Any) -> prettyForm:
-        return prettyForm(digits(self.p))
-
-    def __format__(self, spec: str) -> str:
-        return digits(self.p) if spec in ("", "d") else format(self.p, spec)
+from rankmetric.symbolic.functions._sympy_numbers import as_long
 
 
 def to_sympy(value: Any) -> sympy.Rational:
     """Return an exact FLINT or Python number as a SymPy one."""
     numerator, denominator = int(value.numerator), int(value.denominator)
-    if denominator != 1:
-        return sympy.Rational(numerator, denominator)
-    return (LongInteger if numerator.bit_length() > ALWAYS_PRINTABLE_BITS else sympy.Integer)(numerator)
+    return as_long(sympy.Integer(numerator) if denominator == 1 else sympy.Rational(numerator, denominator))
 
 
 def to_flint(value: sympy.Rational) -> Any:
@@ -52,6 +31,7 @@ def as_expression(value: Any, name: str) -> sympy.Expr:
         try:
             return sympy.Integer(operator.index(value))
         except TypeError:
+            meet_sage()
             try:
                 expression = sympy.sympify(value, strict=True)
             except sympy.SympifyError:

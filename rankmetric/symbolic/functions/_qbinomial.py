@@ -2,27 +2,15 @@
 
 from typing import Any
 
-import mpmath
 import sympy
 from sympy import Expr, Product, S
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
 from rankmetric.pickles import pickled_as
-from rankmetric.symbolic.functions import _kernels
-from rankmetric.symbolic.functions._base import SpecialFunction, fresh_index, subscripted, to_mpmath
+from rankmetric.symbolic.functions import _enclosures, _kernels
+from rankmetric.symbolic.functions._base import SpecialFunction, fresh_index, subscripted
+from rankmetric.symbolic.functions._enclosures import enclose, root_order
 from rankmetric.symbolic.functions._numbers import check_index
-
-
-def _numeric_qbinomial(n: int, k: int, q: Any) -> Any:
-    if k < 0:
-        return mpmath.mpf(0)
-    if n < 0:
-        return (-1) ** k * q ** (n * k - k * (k - 1) // 2) * _numeric_qbinomial(k - n - 1, k, q)
-    # The q-Pascal rule never divides, so it also holds at roots of unity.
-    row = [mpmath.mpf(1)] + [mpmath.mpf(0)] * k
-    for _ in range(n):
-        row = [row[0]] + [row[j - 1] + q**j * row[j] for j in range(1, k + 1)]
-    return row[k]
 
 
 @pickled_as("rankmetric.symbolic")
@@ -78,8 +66,13 @@ class qbinomial(SpecialFunction):
             return sympy.expand_func(qbinomial(n, n - k, q))
         return super()._eval_expand_func(**hints) if k.is_Integer else self
 
-    def _numeric(self) -> Any:
-        return _numeric_qbinomial(int(self.args[0]), int(self.args[1]), to_mpmath(self.args[2]))
+    def _enclosure(self) -> Any:
+        return _enclosures.q_binomial(int(self.args[0]), int(self.args[1]), enclose(self.args[2]))
+
+    def _vanishes(self) -> bool:
+        n, k = map(int, self.args[:2])
+        order = root_order(self.args[2], abs(n) + k)
+        return order is not None and k % order > n % order  # the q-Lucas theorem
 
     def _eval_is_integer(self) -> bool | None:
         return (self.args[0].is_nonnegative and self.args[2].is_integer) or None

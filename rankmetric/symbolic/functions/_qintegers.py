@@ -3,20 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-import mpmath
 import sympy
 from sympy import Expr, Product, S
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
 from rankmetric.pickles import pickled_as
-from rankmetric.symbolic.functions import _kernels
-from rankmetric.symbolic.functions._base import SpecialFunction, fresh_index, subscripted, to_mpmath
+from rankmetric.symbolic.functions import _enclosures, _kernels
+from rankmetric.symbolic.functions._base import SpecialFunction, fresh_index, subscripted
+from rankmetric.symbolic.functions._enclosures import enclose, first_unit, root_order
 from rankmetric.symbolic.functions._numbers import check_index
-
-
-def _numeric_qinteger(n: int, q: Any) -> Any:
-    # Summing the powers avoids 0/0 at q = 1 and the cancellation near it.
-    return mpmath.fsum(q**i for i in range(n)) if n >= 0 else -(q**n) * _numeric_qinteger(-n, q)
 
 
 @pickled_as("rankmetric.symbolic")
@@ -55,8 +50,12 @@ class qinteger(SpecialFunction):
         i = fresh_index("i", *args)
         return sympy.Sum(q**i, (i, 0, n - 1))
 
-    def _numeric(self) -> Any:
-        return _numeric_qinteger(int(self.args[0]), to_mpmath(self.args[1]))
+    def _enclosure(self) -> Any:
+        return _enclosures.q_integer(int(self.args[0]), enclose(self.args[1]))
+
+    def _vanishes(self) -> bool:
+        n, q = self.args
+        return first_unit(S.One, q, (1, int(n))) not in (None, 1)
 
     def _eval_is_integer(self) -> bool | None:
         return (self.args[0].is_nonnegative and self.args[1].is_integer) or None
@@ -102,9 +101,11 @@ class qfactorial(SpecialFunction):
     def _domain(self) -> tuple[Expr, ...]:
         return self.args[:1]
 
-    def _numeric(self) -> Any:
-        q = to_mpmath(self.args[1])
-        return mpmath.fprod(_numeric_qinteger(i + 1, q) for i in range(self.args[0]))
+    def _enclosure(self) -> Any:
+        return _enclosures.q_factorial(int(self.args[0]), enclose(self.args[1]))
+
+    def _vanishes(self) -> bool:
+        return root_order(self.args[1], int(self.args[0])) not in (None, 1)
 
     def _eval_is_integer(self) -> bool | None:
         return self.args[1].is_integer or None

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-import mpmath
 from sympy import Expr, Product, S
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
 from rankmetric.pickles import pickled_as
-from rankmetric.symbolic.functions import _kernels
-from rankmetric.symbolic.functions._base import SpecialFunction, fresh_index, subscripted, to_mpmath
+from rankmetric.symbolic.functions import _enclosures, _kernels
+from rankmetric.symbolic.functions._base import SpecialFunction, fresh_index, subscripted
+from rankmetric.symbolic.functions._enclosures import enclose, first_unit
 from rankmetric.symbolic.functions._numbers import check_index
 
 
@@ -52,12 +52,18 @@ class qpochhammer(SpecialFunction):
             return 1 / Product(1 - a / q**i, (i, 1, -n))
         return Product(1 - a * q**i, (i, 0, n - 1))
 
-    def _numeric(self) -> Any:
-        a, q, n = to_mpmath(self.args[0]), to_mpmath(self.args[1]), self.args[2]
-        if n is S.Infinity:
-            return mpmath.qp(a, q, maxterms=10**6)
-        value = mpmath.fprod(1 - a * q**i for i in range(min(n, 0), max(n, 0)))
-        return value if n >= 0 else 1 / value
+    def _enclosure(self) -> Any:
+        a, q, n = enclose(self.args[0]), enclose(self.args[1]), self.args[2]
+        return (
+            _enclosures.infinite_pochhammer(a, q)
+            if n is S.Infinity
+            else _enclosures.q_pochhammer(a, q, int(n))
+        )
+
+    def _vanishes(self) -> bool:
+        a, q, n = self.args
+        length = _enclosures.settled_length(enclose(a), enclose(q)) if n is S.Infinity else int(n)
+        return first_unit(a, q, range(length)) is not None
 
     def _latex_body(self, printer: Any) -> str:
         return r"\left({}; {}\right)_{{{}}}".format(*map(printer._print, self.args))

@@ -2,6 +2,9 @@
 
 from sympy import Symbol
 
+# SymPy is corrected before anything can be built from these symbols.
+from rankmetric.symbolic.functions import _hook  # noqa: F401
+
 #: The order of the base field.
 q = Symbol("q", integer=True, positive=True)
 #: The degree of the extension field, or the number of rows.

@@ -1,0 +1,16 @@
+from ._algebraic import as_polynomial as as_polynomial
+from ._algebraic import factor as factor
+from ._algebraic import poly as poly
+from ._algebraic import simplify as simplify
+from ._algebraic import solve as solve
+from ._closed import closed as closed
+from ._equality import equals as equals
+from ._equality import is_constant as is_constant
+from ._expansions import as_leading_term as as_leading_term
+from ._expansions import aseries as aseries
+from ._expansions import near_zero as near_zero
+from ._expansions import nseries as nseries
+from ._expansions import series as series
+from ._expansions import tractable as tractable
+from ._limit import limit as limit
+from ._limit import limit_seq as limit_seq

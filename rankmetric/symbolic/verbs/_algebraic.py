@@ -1,0 +1,68 @@
+"""``simplify``, ``factor``, ``Poly`` and ``solve``."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr
+
+from rankmetric.symbolic.forms._closed_form import closed_form
+from rankmetric.symbolic.forms._simplify import simplify_functions
+from rankmetric.symbolic.functions._base import SpecialFunction
+from rankmetric.symbolic.functions._hook import is_running, own_functions
+from rankmetric.symbolic.verbs._closed import NoClosedFormError, opened, quoted
+
+
+def simplify(expr: Expr, **options: Any) -> Expr:
+    """Merge related functions, and use closed forms only where the whole gets shorter."""
+    measure = options.get("measure", sympy.count_ops)
+    forms = [simplify_functions(expr, **options)]
+    if not isinstance(forms[0], SpecialFunction) and forms[0].has(SpecialFunction):
+        with suppress(ValueError):
+            forms.append(closed_form(forms[0]))
+    return min(forms, key=measure)
+
+
+def _for_polynomial(expr: Any, gens: Any) -> Any:
+    if not isinstance(expr, Expr) or is_running("simplify") or is_running("closed"):
+        return expr
+    gens = sympy.Tuple(*sympy.flatten([gens]))
+    return opened(expr, gens.free_symbols if gens else None, kept=gens.atoms(SpecialFunction))
+
+
+def factor(sympy_factor: Callable[..., Any], expr: Any, gens: Any, *args: Any, **options: Any) -> Any:
+    return sympy_factor(_for_polynomial(expr, gens), gens, *args, **options)
+
+
+def poly(sympy_poly: Callable[..., Any], kind: type, expr: Any, *gens: Any, **options: Any) -> Any:
+    return sympy_poly(kind, _for_polynomial(expr, gens or options.get("gens") or ()), *gens, **options)
+
+
+def as_polynomial(sympy_conversion: Callable[..., Any], expr: Any, options: Any) -> Any:
+    """Answer for ``degree``, ``LC`` and their like, once they are told the variable."""
+    return sympy_conversion(_for_polynomial(expr, options.gens) if options.gens else expr, options)
+
+
+def solve(sympy_solve: Callable[..., Any], expr: Expr, *unknowns: Basic, **options: Any) -> Any:
+    if len(unknowns) == 1:
+        expr = opened(expr, unknowns)
+        for function in sympy.ordered(own_functions(expr)):
+            if unknowns[0] in function.free_symbols:
+                raise NoClosedFormError(
+                    f"solve cannot undo {quoted(function)} for {unknowns[0]}; "
+                    "try values of it with rankmetric.symbolic.evaluate"
+                )
+        if unknowns[0].is_integer and (roots := _integer_roots(expr, unknowns[0])) is not None:
+            return [{unknowns[0]: root} for root in roots]
+    return sympy_solve(expr, *unknowns, **options)
+
+
+def _integer_roots(expr: Expr, unknown: Expr) -> list[Expr] | None:
+    """Solve a rational equation in integers. SymPy would first isolate every complex root."""
+    if expr.free_symbols != {unknown} or not expr.is_rational_function(unknown):
+        return None
+    top, bottom = (sympy.Poly(part, unknown) for part in expr.as_numer_denom())
+    if top.is_zero or not (top.domain.is_ZZ or top.domain.is_QQ):
+        return None
+    return sorted(root for root in top.ground_roots() if root.is_Integer and bottom(root) != 0)

@@ -1,0 +1,57 @@
+"""Closed forms of single functions, for the verbs to work on."""
+
+from collections.abc import Collection
+from functools import lru_cache
+
+import sympy
+from sympy import Basic, Expr
+
+from rankmetric.symbolic.forms._closed_form import closed_form
+from rankmetric.symbolic.functions._base import SpecialFunction
+from rankmetric.symbolic.functions._substitution import LOOPS, rebuild, substitute
+
+COMPACT = (SpecialFunction, *LOOPS)
+
+
+class NoClosedFormError(NotImplementedError, ValueError):
+    """A verb of SymPy's cannot be carried out. SymPy's own callers catch either base class."""
+
+
+@lru_cache(maxsize=512)
+def closed(function: Expr, given: tuple[Basic, ...] = ()) -> Expr:
+    """Return a special function, a sum or a product in closed form, or unchanged if none is found."""
+    general, meanings = function, {}
+    if isinstance(function, SpecialFunction):
+        # The form is a rational function of these, so it holds at floats and roots as well.
+        named = list(zip(function.parameters, function.args, strict=True))
+        stand_ins = [
+            sympy.Dummy(name) if name in ("q", "a") and not (x.is_Rational or x.is_Symbol) else x
+            for name, x in named
+        ]
+        meanings = {new: old for new, old in zip(stand_ins, function.args, strict=True) if new != old}
+        general = function.func(*stand_ins)
+    try:
+        form = closed_form(general, given)
+    except ValueError:
+        return function
+    inside = sympy.Tuple(*general.args).atoms(*COMPACT) if isinstance(general, SpecialFunction) else set()
+    if not form.atoms(*COMPACT) <= inside:
+        return function
+    form = substitute(form, meanings)
+    return function if form.has(sympy.nan, sympy.zoo) else form
+
+
+def opened(expr: Basic, symbols: Collection[Basic] | None = None, kept: Collection[Basic] = ()) -> Basic:
+    """Put closed forms for the functions in ``expr``, or for those that hold one of ``symbols``."""
+    if expr in kept or not expr.has(SpecialFunction) or (symbols is not None and not expr.has(*symbols)):
+        return expr
+    if not isinstance(expr, LOOPS):
+        args = tuple(opened(arg, symbols, kept) for arg in expr.args)
+        expr = expr if args == expr.args else rebuild(expr, args)
+    return closed(expr) if isinstance(expr, COMPACT) else expr
+
+
+def quoted(expr: Basic) -> str:
+    """Return ``expr`` as text that fits in a message."""
+    text = str(expr)
+    return text if len(text) <= 80 else f"{text[:77]}..."

@@ -1,0 +1,110 @@
+"""``series``, ``aseries``, ``nseries`` and ``as_leading_term``: SymPy's, of the closed form, or a refusal."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+from sympy import Expr, S
+
+from rankmetric.symbolic.series._truncation import Order
+from rankmetric.symbolic.verbs._closed import NoClosedFormError, opened, quoted
+from rankmetric.symbolic.verbs._local import Approach, check_named_once
+
+
+def _expandable(expr: Expr, symbol: Any, point: Any = 0, side: str = "+") -> Expr:
+    if symbol is None and len(expr.free_symbols) == 1:
+        (symbol,) = expr.free_symbols
+    if symbol is None:
+        return expr
+    symbol, point = sympy.sympify(symbol, strict=True), sympy.sympify(point, strict=True)
+    check_named_once(expr, symbol)
+    if symbol not in expr.free_symbols:
+        return expr
+    approach = Approach(symbol, point, side)
+    form = approach.form(expr)
+    for power in sympy.ordered(form.atoms(sympy.Pow)):
+        varies = power.base.has(symbol) and power.exp.free_symbols - {symbol}
+        # SymPy cannot order such powers, and then drops terms.
+        if varies and (point.is_infinite or power.base.subs(symbol, point).is_zero):
+            raise NoClosedFormError(
+                f"the terms as {approach} depend on the exponent of {quoted(power)}: give it a value, "
+                "or use asymptotic_limit of rankmetric.symbolic"
+            )
+    return form
+
+
+def series(
+    sympy_series: Callable[..., Any],
+    expr: Expr,
+    x: Any = None,
+    x0: Any = 0,
+    n: Any = 6,
+    dir: str = "+",
+    *rest: Any,
+    **options: Any,
+) -> Any:
+    form = _expandable(expr, x, x0, dir)
+    found = _in_powers(form, x, n) if sympy.sympify(x0, strict=True) is S.Infinity else None
+    return sympy_series(form, x, x0, n, dir, *rest, **options) if found is None else found
+
+
+nseries = series
+
+
+def aseries(
+    sympy_aseries: Callable[..., Any], expr: Expr, x: Any, n: Any = 6, *rest: Any, **options: Any
+) -> Expr:
+    form = _expandable(expr, x, S.Infinity)
+    found = _in_powers(form, x, n)
+    return sympy_aseries(form, x, n, *rest, **options) if found is None else found
+
+
+def _in_powers(form: Expr, symbol: Any, order: Any) -> Expr | None:
+    """Expand in t = b^-x as x grows, up to O(t^order), where x is in the exponents of powers of b."""
+    powers = [x for x in form.atoms(sympy.Pow) if symbol in x.exp.free_symbols]
+    if not powers or order is None:
+        return None
+    roots = {x: (x.base.is_Integer and sympy.perfect_power(x.base)) or (x.base, 1) for x in powers}
+    base, *others = {S(root) for root, _ in roots.values()}
+    slopes = {x: x.exp.diff(symbol) * degree for x, (_, degree) in roots.items()}
+    grows = (base - 1).is_positive or (base.is_Symbol and base.is_integer and base.is_positive)
+    if others or not grows or base.has(symbol) or not all(x.is_Rational for x in slopes.values()):
+        raise NoClosedFormError(
+            f"{quoted(form)} is no series in one power of a base above 1: give the other symbols values, "
+            "or use asymptotic_limit of rankmetric.symbolic"
+        )
+    t, step = sympy.Dummy(positive=True), sympy.gcd_list(list(slopes.values()))
+    rate = abs(step) * sympy.log(base)
+    in_t = {x: x.subs(symbol, 0) * t ** (-slope / abs(step)) for x, slope in slopes.items()}
+    expansion = form.xreplace(in_t | {symbol: -sympy.log(t) / rate}).series(t, 0, order)
+
+    def restored(term: Expr) -> tuple[Expr, Expr]:
+        """Return the coefficient of a term in t, and its scale in x."""
+        term = term.xreplace({sympy.log(t): -rate * symbol})
+        coefficient, scale = term.as_independent(t, symbol, as_Add=False)
+        return coefficient, scale.xreplace({t: base ** (-abs(step) * symbol)})
+
+    by_scale: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
+    for coefficient, scale in map(restored, sympy.Add.make_args(expansion.removeO())):
+        by_scale[scale] += coefficient
+    total = sympy.Add(*(sympy.factor(coefficient) * scale for scale, coefficient in by_scale.items()))
+    rest = expansion.getO()
+    return total if rest is None else total + Order(restored(rest.expr)[1], (symbol, S.Infinity))
+
+
+def as_leading_term(sympy_leading: Callable[..., Any], expr: Expr, *symbols: Any, **options: Any) -> Expr:
+    side = "-" if options.get("cdir", 0) == -1 else "+"
+    for symbol in symbols:
+        expr = sympy_leading(_expandable(expr, symbol, 0, side), symbol, **options)
+    return expr
+
+
+def near_zero(function: Expr, symbol: Expr) -> Expr:
+    """Answer for the steps of SymPy's algorithms that ask a single function."""
+    return _expandable(function, symbol)
+
+
+def tractable(function: Expr, symbol: Expr | None) -> Expr:
+    """Return the form on which the Gruntz algorithm works, as ``symbol`` grows."""
+    return opened(function) if symbol is None else Approach(symbol, S.Infinity).form(function)

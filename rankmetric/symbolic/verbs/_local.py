@@ -1,0 +1,142 @@
+"""An expression near a point, in functions whose limits and series SymPy knows."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+
+import sympy
+from sympy import Basic, Expr, S
+
+from rankmetric.symbolic.functions._base import SpecialFunction
+from rankmetric.symbolic.functions._hook import OwnFunction
+from rankmetric.symbolic.functions._substitution import rebuild
+from rankmetric.symbolic.verbs._closed import COMPACT, NoClosedFormError, closed, opened, quoted
+
+#: Past every side of a space that can be given as a number.
+_LARGE = 2048
+_MAX_SAMPLES = 16
+
+
+@dataclass(frozen=True)
+class Approach:
+    """A symbol on its way to a point, from the side ``"+"`` or ``"-"``."""
+
+    symbol: Expr
+    point: Expr
+    side: str = "+"
+
+    def form(self, expr: Expr) -> Expr:
+        """Return what ``expr`` equals close enough to the point, free of our functions of the symbol."""
+        if self.symbol not in expr.free_symbols:
+            return opened(expr)
+        if not expr.args:
+            return expr
+        if isinstance(expr, COMPACT):
+            return self._closed(expr)
+        if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Function or _is_extreme(expr)):
+            raise self._refusal(expr)
+        if isinstance(expr, sympy.Piecewise):
+            return self.form(next((case for case, holds in expr.args if self._holds(holds)), S.NaN))
+        args = tuple(map(self.form, expr.args))
+        if _is_extreme(expr):
+            better = 1 if isinstance(expr, sympy.Max) else -1
+            return reduce(lambda x, y: x if self._sign(x - y) == better else y, args)
+        if isinstance(expr, sympy.floor | sympy.ceiling):
+            return self._rounded(expr, args[0])
+        if isinstance(expr, OwnFunction | sympy.Mod | sympy.frac):
+            raise self._refusal(expr)
+        return rebuild(expr, args)
+
+    def limit(self, form: Expr) -> Expr:
+        """Return SymPy's limit of a form, or NaN if it finds none."""
+        try:
+            value = sympy.limit(form, self.symbol, self.point, self.side)
+        except (NotImplementedError, sympy.PoleError):
+            return S.NaN
+        return S.NaN if value.has(sympy.Limit, self.symbol) else value
+
+    def _closed(self, function: Expr) -> Expr:
+        if isinstance(function, SpecialFunction):
+            function = function.func(*map(self.form, function.args))
+            if not isinstance(function, SpecialFunction) or self.symbol not in function.free_symbols:
+                return self.form(function)
+        form = closed(function)
+        if form == function and self.point is S.Infinity:
+            form = closed(function, (self.symbol >= _LARGE,))
+        if form == function:
+            raise self._refusal(function)
+        return self.form(form)
+
+    def _holds(self, condition: Basic) -> bool:
+        if isinstance(condition, sympy.And | sympy.Or):
+            return (all if isinstance(condition, sympy.And) else any)(map(self._holds, condition.args))
+        if condition.is_Relational:
+            return bool(condition.func(self._sign(self.form(condition.lhs - condition.rhs)), 0))
+        if condition not in (S.true, S.false):
+            raise self._refusal(condition)
+        return bool(condition)
+
+    def _sign(self, form: Expr) -> int:
+        """Return the sign that ``form`` keeps near the point."""
+        if form.is_zero:
+            return 0
+        if form.free_symbols <= {self.symbol}:
+            value = self.limit(form)
+            value = self.limit(1 / form) if value.is_zero else value
+        else:
+            value = form
+        if value.is_extended_positive or value.is_extended_negative:
+            return 1 if value.is_extended_positive else -1
+        raise NoClosedFormError(f"the sign of {quoted(form)} is not known as {self}: {_WAY}")
+
+    def _rounded(self, rounding: Expr, form: Expr) -> Expr:
+        value = self.limit(form) if form.free_symbols <= {self.symbol} else S.NaN
+        if not (value.is_real and value.is_number):
+            raise self._refusal(rounding)
+        nudge = sympy.Rational(self._sign(form - value), 2) if value.is_integer else 0
+        return rounding.func(value + nudge)
+
+    def _refusal(self, expr: Basic) -> NoClosedFormError:
+        return NoClosedFormError(f"no closed form is known for {quoted(expr)} as {self}: {_WAY}")
+
+    def __str__(self) -> str:
+        return f"{self.symbol} -> {self.point}"
+
+
+_WAY = (
+    "give the other symbols values, or use asymptotic_limit, asymptotic_series or asymptotic_rate "
+    "of rankmetric.symbolic"
+)
+
+
+def _is_extreme(expr: Basic) -> bool:
+    return isinstance(expr, sympy.Min | sympy.Max)
+
+
+def bases(expr: Basic) -> set[Expr]:
+    """Return the symbols that stand for q in a special function."""
+    named = (zip(f.parameters, f.args, strict=True) for f in expr.atoms(SpecialFunction))
+    return {arg for pairs in named for name, arg in pairs if name == "q" and arg.is_Symbol}
+
+
+def small_cases(expr: Expr, symbol: Expr) -> Iterator[dict[Expr, Expr]]:
+    """Yield the smallest values of the other symbols, where an answer for general values tends to fail."""
+    others, large = list(sympy.ordered(expr.free_symbols - {symbol})), bases(expr)
+    choices = [
+        [x for x in map(S, range(2 * (other in large), 4)) if _may_be(other, x)][:3] for other in others
+    ]
+    cases = sorted(itertools.product(*choices), key=sum) if 0 < len(others) <= 6 else []
+    return (dict(zip(others, case, strict=True)) for case in cases[:_MAX_SAMPLES])
+
+
+def _may_be(symbol: Expr, value: Expr) -> bool:
+    return all(getattr(value, f"is_{fact}") == holds for fact, holds in symbol.assumptions0.items())
+
+
+def check_named_once(expr: Expr, symbol: Expr) -> None:
+    """Refuse a variable that only looks like a symbol of ``expr``."""
+    if any(x != symbol and str(x) == str(symbol) for x in expr.free_symbols):
+        raise ValueError(
+            f"two different symbols are named {symbol}; their assumptions differ, so use only one"
+        )
