@@ -19,9 +19,11 @@ for _module in (
     "paper._lower",
     "project._column",
     "project._switching",
+    "project._large_radius",
     "paper._upper",
     "project._axes",
     "paper._linear",
+    "project._constructions",
     "paper._packing",
 ):
     import_module(f"{__name__}.{_module}")

@@ -5,12 +5,15 @@ from .families._covering import CoveringCode as CoveringCode
 from .families._covering import direct_sum_code as direct_sum_code
 from .families._covering import mrd_embedding_code as mrd_embedding_code
 from .families._covering import redundancy_code as redundancy_code
+from .families._field_blocks import field_block_code as field_block_code
 from .families._gabidulin import GabidulinCode as GabidulinCode
+from .families._gabidulin_sum import gabidulin_sum_code as gabidulin_sum_code
 from .families._mrd import mrd_code as mrd_code
 from .families._operations import direct_sum as direct_sum
 from .families._operations import embed as embed
 from .families._operations import whole_space as whole_space
 from .families._operations import zero_code as zero_code
+from .families._twisted import twisted_mrd_code as twisted_mrd_code
 from .files._reading import load_code as load_code
 from .space._elementary import ElementarySubspace as ElementarySubspace
 from .space._space import RankSpace as RankSpace

@@ -38,15 +38,30 @@ def _cartesian(reason: Reason) -> codes.Code:
     return codes.direct_sum(product, codes.whole_space(codes.RankSpace(q, m, spare))) if spare else product
 
 
+def _twisted(reason: Reason) -> codes.Code:
+    return codes.twisted_mrd_code(_space(reason.cell), reason.cell.rho)
+
+
+def _beside_gabidulin_codes(code: codes.Code, cell: Cell) -> codes.Code:
+    added = codes.RankSpace(cell.q, cell.m, cell.n - code.space.n, code.space.modulus)
+    return codes.direct_sum(code, codes.mrd_code(added, cell.rho + 1))
+
+
 #: How to build the code of each catalog bound that has one.
 _CONSTRUCTIONS: dict[str, Callable[[Reason], codes.Code]] = {
     "redundancy": _redundancy,
     "mrd_embedding": lambda reason: codes.mrd_embedding_code(_space(reason.cell), reason.cell.rho),
     "direct_sum": lambda reason: codes.direct_sum_code(_space(reason.cell), reason.parameter),
     "axes": _axes,
+    "field_blocks": lambda reason: codes.field_block_code(_space(reason.cell)),
+    "norm_trace": _twisted,
+    "twisted_mrd": _twisted,
     "linear_redundancy": _redundancy,
     "linear_cartesian": _cartesian,
+    "linear_gabidulin_sum": lambda reason: codes.gabidulin_sum_code(_space(reason.cell), reason.cell.rho),
 }
+#: These build their own transposes, which keep ``codeword_within``.
+_TRANSPOSABLE = ("mrd_embedding", "direct_sum", "field_blocks", "twisted_mrd")
 #: How each rule makes a code from those of its premises.
 _OPERATIONS: dict[str, Callable[..., codes.Code]] = {
     "linear_code": lambda code: code,
@@ -88,9 +103,10 @@ def build(reason: Reason) -> codes.Code:
     if reason.kind == "formula":
         return _CONSTRUCTIONS[reason.source](reason)
     first = reason.premises[0]
-    if reason.source == "transposition" and first.source in ("mrd_embedding", "direct_sum"):
-        # These build their own transposes, which keep ``codeword_within``.
+    if reason.source == "transposition" and first.source in _TRANSPOSABLE:
         return _CONSTRUCTIONS[first.source](replace(first, cell=reason.cell))
+    if reason.source == "gabidulin_sum":
+        return _beside_gabidulin_codes(build(first), reason.cell)
     return _OPERATIONS[reason.source](*map(build, reason.premises))
 
 
@@ -98,7 +114,7 @@ def best_code(q: Any, m: Any, n: Any, rho: Any, linear: bool = False) -> codes.C
     """Return the smallest code with covering radius at most rho that the project can write down.
 
     It comes from a construction, a shipped record, or rules applied to those. Where the best upper
-    bound only proves that a code exists (letters D and E), the code is larger than that bound.
+    bound only proves that a code exists (letters D, E and U), the code is larger than that bound.
 
     Examples
     --------

@@ -22,7 +22,8 @@ from rankmetric.pickles import pickled_as
 class CoveringCode(ConstructedCode):
     """A code that is built to cover at radius ``rho``, and can say which word covers a vector.
 
-    Get one from :func:`redundancy_code`, :func:`mrd_embedding_code` or :func:`direct_sum_code`.
+    Get one from :func:`redundancy_code`, :func:`mrd_embedding_code`, :func:`direct_sum_code`,
+    :func:`twisted_mrd_code`, :func:`field_block_code` or :func:`gabidulin_sum_code`.
 
     >>> import rankmetric as rm
     >>> code = rm.codes.mrd_embedding_code(rm.RankSpace(2, 127, 60), 20)
@@ -47,6 +48,26 @@ class CoveringCode(ConstructedCode):
         return self._codeword_within(self.space.vector(vector))
 
     def _codeword_within(self, vector: Vector) -> Vector:
+        raise NotImplementedError
+
+
+class UprightCode(CoveringCode):
+    """A code that is built for n <= m, and transposed for n > m."""
+
+    @cached_property
+    def _upright(self) -> RankSpace:
+        return self.space if self.space.n <= self.space.m else self.space.transposed()
+
+    def _stood_up(self, vector: Vector) -> Vector:
+        return vector if self._upright == self.space else self.space.transpose(vector)
+
+    def _turned(self, word: Vector) -> Vector:
+        return word if self._upright == self.space else self._upright.transpose(word)
+
+    def _codeword_within(self, vector: Vector) -> Vector:
+        return self._turned(self._upright_codeword_within(self._stood_up(vector)))
+
+    def _upright_codeword_within(self, vector: Vector) -> Vector:
         raise NotImplementedError
 
 
@@ -167,9 +188,9 @@ class Block:
 
 
 @pickled_as("rankmetric.codes.families")
-class DirectSumCode(CoveringCode):
+class DirectSumCode(UprightCode):
     def __init__(self, space: RankSpace, partition: list[tuple[int, int]]) -> None:
-        self._upright = space if space.n <= space.m else space.transposed()
+        self.space = space
         self._blocks = [Block(self._upright, n, rho) for n, rho in partition]
         self.rho = sum(rho for _, rho in partition)
         if space.n <= space.m and all(block.rows == space.m for block in self._blocks):
@@ -177,16 +198,9 @@ class DirectSumCode(CoveringCode):
         else:
             super().__init__(space, "base", sum(block.rows * (block.n - block.rho) for block in self._blocks))
 
-    def _codeword_within(self, vector: Vector) -> Vector:
-        if self._upright != self.space:
-            vector = self.space.transpose(vector)
+    def _upright_codeword_within(self, vector: Vector) -> Vector:
         blocks = zip(self._blocks, accumulate(block.n for block in self._blocks), strict=True)
-        return self._turned(
-            sum((block.codeword_within(vector[end - block.n : end]) for block, end in blocks), ())
-        )
-
-    def _turned(self, word: Vector) -> Vector:
-        return word if self._upright == self.space else self._upright.transpose(word)
+        return sum((block.codeword_within(vector[end - block.n : end]) for block, end in blocks), ())
 
     def _build_generators(self) -> Matrix:
         blocks = [block.generators(self.span) for block in self._blocks]

@@ -1,0 +1,105 @@
+import pickle
+import random
+
+import pytest
+
+import rankmetric as rm
+from rankmetric.codes import field_block_code, gabidulin_sum_code, twisted_mrd_code
+from rankmetric.codes.families import TwistedCode
+from tests import counting
+from tests.codes import brute
+
+
+def make(family, q, m, n, rho):
+    space = rm.RankSpace(q, m, n)
+    return family(space) if family is field_block_code else family(space, rho)
+
+
+def plain(code):
+    """Return the same words with none of the construction's shortcuts."""
+    return rm.codes.Code(code.space, code.generators, code.translates, code.span)
+
+
+COUNTED = [
+    *((twisted_mrd_code, *cell) for cell in [(2, 3, 3, 1), (2, 4, 4, 1)]),
+    *((field_block_code, q, m, n, min(m, n) - 1) for q, m, n in [(2, 4, 3), (2, 3, 4), (2, 4, 4), (2, 3, 1)]),
+    *((field_block_code, q, m, n, min(m, n) - 1) for q, m, n in [(3, 3, 3), (3, 2, 3), (4, 3, 2), (4, 2, 2)]),
+    *((gabidulin_sum_code, *cell) for cell in [(2, 3, 5, 2), (2, 3, 4, 1), (3, 2, 4, 1), (4, 2, 3, 1)]),
+]
+SEARCHED = [
+    *(
+        (twisted_mrd_code, *cell)
+        for cell in [(2, 6, 6, 1), (3, 4, 4, 1), (3, 5, 5, 1), (4, 4, 4, 1), (5, 4, 4, 1)]
+    ),
+    *((twisted_mrd_code, *cell) for cell in [(2, 6, 5, 2), (2, 5, 6, 2), (2, 7, 6, 2), (2, 8, 7, 2)]),
+    *((field_block_code, q, m, n, n - 1) for q, m, n in [(2, 5, 4), (2, 6, 4), (3, 4, 3), (4, 4, 3)]),
+    *((gabidulin_sum_code, *cell) for cell in [(2, 4, 7, 2), (2, 4, 8, 3), (3, 3, 6, 2), (4, 3, 5, 2)]),
+]
+LARGE = [
+    *((twisted_mrd_code, *cell) for cell in [(2, 8, 8, 2), (2, 9, 10, 2), (2, 27, 27, 3), (2, 64, 62, 4)]),
+    *((twisted_mrd_code, *cell) for cell in [(3, 14, 14, 2), (3, 10, 9, 2), (4, 10, 9, 2), (9, 7, 7, 1)]),
+    *((field_block_code, q, m, n, min(m, n) - 1) for q, m, n in [(2, 127, 80), (3, 20, 23), (4, 19, 17)]),
+    *((gabidulin_sum_code, *cell) for cell in [(2, 31, 100, 9), (3, 7, 40, 2), (4, 5, 23, 3), (9, 4, 4, 2)]),
+]
+
+
+def name(value):
+    return getattr(value, "__name__", None)
+
+
+@pytest.mark.parametrize(("family", "q", "m", "n", "rho"), COUNTED, ids=name)
+def test_counting_finds_no_hole(family, q, m, n, rho):
+    code = make(family, q, m, n, rho)
+    words = {brute.index(code.space, word) for word in code}
+    assert len(words) == code.size
+    assert counting.holes(q, m, n, rho, words) == 0
+    for place in random.Random(0).choices(range(q ** (m * n)), k=300) + list(words)[:50]:
+        assert (brute.vector_at(code.space, place) in code) == (place in words)
+
+
+@pytest.mark.parametrize(("family", "q", "m", "n", "rho"), SEARCHED, ids=name)
+def test_the_exact_search_finds_no_hole(family, q, m, n, rho):
+    code = make(family, q, m, n, rho)
+    assert plain(code).size == code.size
+    assert plain(code).covers(rho)
+
+
+@pytest.mark.parametrize(
+    ("cell", "covers"), [((2, 7, 7, 2), True), ((2, 6, 6, 2), False), ((3, 3, 3, 1), False)]
+)
+def test_the_twisted_code_outside_its_theorem(cell, covers):
+    assert plain(TwistedCode(rm.RankSpace(*cell[:3]), cell[3])).covers(cell[3]) == covers
+
+
+@pytest.mark.parametrize(("family", "q", "m", "n", "rho"), COUNTED + SEARCHED + LARGE, ids=name)
+def test_a_codeword_is_found_for_vectors_of_every_kind(family, q, m, n, rho):
+    code, generator = make(family, q, m, n, rho), random.Random(0)
+    space, side = code.space, max(m, n) - rho
+    listed = plain(code) if m * n <= 200 and code._coset_count < 1000 else code
+    for rank in [*range(min(rho, 4)), rho] * 3:
+        rows = [list(row) for row in space.to_matrix(space.random_vector(seed=generator.getrandbits(32)))]
+        # The hard cases of the twisted code have a bottom left block of low rank.
+        for i in range(side + rank, max(m, n)):
+            for j in range(min(side, m, n)):
+                rows[i if n <= m else j][j if n <= m else i] = 0
+        vector = space.from_matrix(rows)
+        word = code.codeword_within(vector)
+        assert space.distance(vector, word) <= rho
+        assert word in listed and word in code
+        assert code.codeword_within(word) == word
+
+
+@pytest.mark.parametrize(("family", "q", "m", "n", "rho"), SEARCHED[::3], ids=name)
+def test_a_code_survives_pickling(family, q, m, n, rho):
+    code = make(family, q, m, n, rho)
+    vector = code.space.random_vector(seed=0)
+    word = code.codeword_within(vector)
+    assert pickle.loads(pickle.dumps(code)).codeword_within(vector) == word
+
+
+def test_a_hopeless_search_is_refused_at_once():
+    code = twisted_mrd_code(rm.RankSpace(2, 65, 65), 5)
+    with pytest.raises(rm.LimitError, match=r"about 2\^25 trials"):
+        code.codeword_within([value % 2**60 for value in code.space.random_vector(seed=0)])
+    with pytest.raises(rm.LimitError, match="would list"):
+        _ = field_block_code(rm.RankSpace(2, 127, 80)).translates
