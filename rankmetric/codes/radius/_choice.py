@@ -117,6 +117,7 @@ def radius(code: "Code", options: Options) -> tuple[int, Vector | None]:
     rho, deepest = least_radius(code), None
     while (hole := find_hole(code, rho, options)) is not None:
         rho, deepest = rho + 1, hole
+        code._radius_reached = rho
     return rho, deepest
 
 

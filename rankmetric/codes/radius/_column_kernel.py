@@ -1,15 +1,15 @@
 """The compiled depth-first search of ``_columns``. Its whole state is in arrays, so it can pause."""
 
 import numpy as np
-from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from rankmetric._jit import kernel
 from rankmetric.codes.radius._marking import shift_word
 
 FOUND, EXHAUSTED, PAUSED = range(3)
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def advance(
     words: np.ndarray,
     multiples: np.ndarray,

@@ -8,15 +8,16 @@ number of writes.
 """
 
 import numpy as np
-from numba import njit
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
+
+from rankmetric._jit import kernel
 
 WORD_PLACES = 6
 UNROLLED_PLACES = 6
 HALVES = tuple(sum(1 << bit for bit in range(64) if not bit >> place & 1) for place in range(WORD_PLACES))
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(nogil=True, inline="always")
 def shift_word(word: np.uint64, offset: int) -> np.uint64:
     """Return the set of bits {b xor offset : b in word}, for the low six bits of ``offset``."""
     for place in range(WORD_PLACES):
@@ -25,7 +26,7 @@ def shift_word(word: np.uint64, offset: int) -> np.uint64:
     return word
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _binary_image(basis: np.ndarray, table: np.ndarray, rows: np.ndarray) -> None:
     basis[:] = 0
     for row in rows:
@@ -41,7 +42,7 @@ def _binary_image(basis: np.ndarray, table: np.ndarray, rows: np.ndarray) -> Non
                 vector ^= basis[pivot]
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def mark_binary(
     bitmap: np.ndarray, start: int, width: int, table: np.ndarray, subspaces: np.ndarray, centres: np.ndarray
 ) -> int:
@@ -86,7 +87,7 @@ def mark_binary(
     return writes
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _reduce(vector: np.ndarray, basis: np.ndarray, lowest: int, p: int) -> int:
     """Clear the digits from the top down to ``lowest``. Return the first that stays, or -1."""
     for pivot in range(len(vector) - 1, lowest - 1, -1):
@@ -99,7 +100,7 @@ def _reduce(vector: np.ndarray, basis: np.ndarray, lowest: int, p: int) -> int:
     return -1
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _odd_image(basis: np.ndarray, table: np.ndarray, rows: np.ndarray, p: int) -> None:
     vector = np.zeros(len(basis), dtype=np.int64)
     basis[:] = 0
@@ -122,7 +123,7 @@ def _odd_image(basis: np.ndarray, table: np.ndarray, rows: np.ndarray, p: int) -
                     basis[pivot, place] = vector[place] * inverse % p
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def mark_odd(
     bitmap: np.ndarray,
     start: int,

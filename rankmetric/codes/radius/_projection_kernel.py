@@ -1,13 +1,13 @@
 """The compiled loop of ``_projections``, for q = 2 and projections with few syndromes."""
 
 import numpy as np
-from numba import njit
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
+from rankmetric._jit import kernel
 from rankmetric.codes.radius._marking import mark_binary
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _project(word: np.ndarray, forms: np.ndarray) -> int:
     """Return the values of the forms on the entries, as bits: entry by entry, and form by form within."""
     packed = 0
@@ -20,7 +20,7 @@ def _project(word: np.ndarray, forms: np.ndarray) -> int:
     return packed
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _syndrome(packed: int, units: np.ndarray) -> int:
     syndrome = 0
     while packed:
@@ -29,7 +29,7 @@ def _syndrome(packed: int, units: np.ndarray) -> int:
     return syndrome
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def sieve(
     batch: np.ndarray, basis: np.ndarray, leaders: np.ndarray, subspaces: np.ndarray, most_bits: int
 ) -> np.ndarray:

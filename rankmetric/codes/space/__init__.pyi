@@ -9,3 +9,4 @@ from ._field import polynomials as polynomials
 from ._grassmannian import ball_size as ball_size
 from ._grassmannian import subspace_count as subspace_count
 from ._grassmannian import subspaces as subspaces
+from ._notation import polynomial_text as polynomial_text

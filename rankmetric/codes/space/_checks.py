@@ -10,7 +10,8 @@ from flint import fmpz
 from rankmetric._arguments import LimitError, as_integer
 from rankmetric.codes.space import _foreign
 from rankmetric.codes.space._digits import Vector
-from rankmetric.codes.space._field import Field, field, is_irreducible, relative_modulus
+from rankmetric.codes.space._field import Field, base_field, is_irreducible, relative_modulus
+from rankmetric.codes.space._modulus_text import read_modulus
 
 MAX_LISTED = 10**7
 
@@ -75,12 +76,14 @@ def as_modulus(modulus: Any, q: int, m: int) -> Vector:
     """Return the coefficients, lowest first, of a monic irreducible polynomial of degree m over GF(q)."""
     if modulus is None:
         return relative_modulus(q, m)
+    if isinstance(modulus, str):
+        modulus = read_modulus(modulus, q, m)
     if _foreign.is_galois(getattr(modulus, "coeffs", None)):
         modulus = modulus.coeffs[::-1]
     entries = as_list(modulus, "the modulus")
     if len(entries) != m + 1:
         raise ValueError(f"a modulus of degree {m} has {m + 1} coefficients, not {len(entries)}")
-    checked = as_vector(entries, field(q, relative_modulus(q, 1)), m + 1, "the modulus")
+    checked = as_vector(entries, base_field(q), m + 1, "the modulus")
     if checked[-1] != 1:
         raise ValueError(f"the modulus {list(checked)} must end in 1: its coefficients run lowest first")
     if not is_irreducible(q, checked):

@@ -80,6 +80,12 @@ class Solver:
         self._echelon = Echelon(p, length + len(vectors), tagged)
         self.rank = sum(pivot >= len(vectors) for pivot in self._echelon.pivots)
 
+    @property
+    def nbytes(self) -> int:
+        """Roughly the memory that it takes."""
+        bits_per_digit = 1 if self._p == 2 else 8 + 2 * self._p.bit_length()
+        return len(self._echelon) * (200 + self._echelon.length * bits_per_digit // 8)
+
     def solve(self, vector: int) -> int | None:
         """Return the coefficients as the digits of an integer, or None outside the span."""
         rest = self._echelon.reduce(vector * self._shift)

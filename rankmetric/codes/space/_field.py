@@ -6,31 +6,33 @@ So the base-p digits of an element are coordinates over GF(p), and the integers 
 """
 
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
+from weakref import WeakValueDictionary
 
 from flint import fmpz_mod_poly_ctx, fq_default_ctx, fq_default_poly_ctx
 
 from rankmetric._arguments import split_prime_power
+from rankmetric._cache import bounded_cache
 from rankmetric.codes.space._digits import Vector, add, combine, from_digits, to_digits
 from rankmetric.codes.space._echelon import Solver
+from rankmetric.codes.space._moduli import LARGEST_WORD_PRIME, default_modulus
 from rankmetric.pickles import pickled_as
 
 Element = Any  # flint.fq_default
 CACHED_ELEMENTS = 1 << 14
+#: For the elements and the products that one field remembers.
+CACHED_BYTES = 16 << 20
 
 
-@cache
 def flint_field(p: int, degree: int, modulus: Vector | None = None) -> Any:
-    """Return GF(p^degree), by default on the Conway polynomial where FLINT knows it."""
+    """Return GF(p^degree), on an irreducible modulus or else on the default one."""
     # Zech logarithms, FLINT's choice for small fields, need a primitive modulus.
-    kind = "FQ_NMOD" if p < 2**63 else "FQ"
-    if modulus is None:
-        return fq_default_ctx(p, degree, fq_type=kind)
-    return fq_default_ctx(modulus=fmpz_mod_poly_ctx(p)(list(modulus)), fq_type=kind)
+    kind = "FQ_NMOD" if p < LARGEST_WORD_PRIME else "FQ"
+    polynomial = fmpz_mod_poly_ctx(p)(list(modulus or default_modulus(p, degree)))
+    return fq_default_ctx(modulus=polynomial, fq_type=kind, check_modulus=False)
 
 
-@cache
 def polynomials(context: Any) -> Any:
     """Return the polynomial ring over a FLINT field."""
     return fq_default_poly_ctx(context)
@@ -47,20 +49,20 @@ def _packed(element: Element, p: int) -> int:
 
 def _subfield_basis(context: Any, p: int, e: int) -> list[Element]:
     """Return the image in ``context`` of the Conway basis of GF(p^e)."""
-    conway = polynomials(context)(list(coefficients(flint_field(p, e).modulus())))
+    conway = polynomials(context)(list(default_modulus(p, e)))
     root = context.gen() ** ((int(context.order()) - 1) // (p**e - 1))
     if not conway(root).is_zero():
         root = min((root for root, _ in conway.roots()), key=lambda root: _packed(root, p))
     return [root**power for power in range(e)]
 
 
-@cache
+@bounded_cache(8)
 def relative_modulus(q: int, m: int, absolute: Vector | None = None) -> Vector:
     """Return the minimal polynomial over GF(q) of a root of ``absolute``, which is over GF(p)."""
     p, e = split_prime_power(q)
-    context = flint_field(p, e * m, absolute)
     if e == 1:
-        return coefficients(context.modulus())
+        return absolute or default_modulus(p, m)
+    context = flint_field(p, e * m, absolute)
     ring = polynomials(context)
     product, conjugate = ring.one(), context.gen()
     for _ in range(m):
@@ -90,8 +92,16 @@ class Field:
         self.zero, self.one, self.alpha = self.context.zero(), self.context.one(), self.context.gen()
         if self.e > 1:
             self._build_tower()
-        self.element = lru_cache(CACHED_ELEMENTS)(self._element)
-        self.multiply = lru_cache(CACHED_ELEMENTS)(self._multiply)
+        # FLINT spends a machine word on each digit.
+        entry_bytes = 500 + self.degree * (9 + self.p.bit_length() // 2 * (self.p > 2**62))
+        kept = min(CACHED_ELEMENTS, CACHED_BYTES // entry_bytes)
+        self.element, self.multiply = lru_cache(kept)(self._element), lru_cache(kept)(self._multiply)
+        self.nbytes = min(kept, self.order**2) * entry_bytes + 4 * self.degree**2 * (self.e > 1)
+
+    @property
+    def base_modulus(self) -> Vector:
+        """The modulus of GF(q) over GF(p)."""
+        return default_modulus(self.p, self.e)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return field, (self.q, self.modulus)
@@ -152,11 +162,31 @@ class Field:
         return rows
 
 
+# Fields are compared by identity, so one that a space holds must outlive its place in the cache.
+_in_use: WeakValueDictionary[tuple[int, Vector], Field] = WeakValueDictionary()
+
+
 @pickled_as("rankmetric.codes.space")
-@cache
+@bounded_cache(128)
 def field(q: int, modulus: Vector) -> Field:
     """Return the one shared field for a modulus that is known to be monic and irreducible."""
-    return Field(q, modulus)
+    return _in_use.get((q, modulus)) or _in_use.setdefault((q, modulus), Field(q, modulus))
+
+
+def base_field(q: int) -> Field:
+    """Return GF(q). Its α is the root of its own modulus over GF(p)."""
+    return field(q, relative_modulus(q, 1))
+
+
+def absolute_modulus(home: Field) -> Vector:
+    """Return the minimal polynomial of α over GF(p)."""
+    if home.e == 1:
+        return home.modulus
+    ring = polynomials(home.context)
+    product, conjugate = ring([-home.alpha, 1]), home.alpha
+    while (conjugate := conjugate.frobenius()) != home.alpha:
+        product *= ring([-conjugate, 1])
+    return home.integers(product.coeffs())
 
 
 def dot(left: Sequence[Element], right: Sequence[Any], zero: Element) -> Element:

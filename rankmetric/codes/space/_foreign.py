@@ -1,13 +1,14 @@
 """Field elements of Sage and galois, recognised by their methods so that neither is imported."""
 
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from rankmetric._cache import bounded_cache
 from rankmetric.codes.space._digits import Vector, combine, from_digits, to_digits
 from rankmetric.codes.space._echelon import Solver
 from rankmetric.codes.space._field import Field, polynomials
+from rankmetric.codes.space._field import field as shared_field
 
 
 class ForeignField(NamedTuple):
@@ -39,7 +40,7 @@ def is_sage_matrix(value: Any) -> bool:
     return hasattr(value, "nrows") and hasattr(value, "base_ring")
 
 
-@cache
+@bounded_cache(1)
 def describe(source: Any) -> ForeignField:
     """Return the characteristic and modulus of a Sage field or a galois field class."""
     if hasattr(source, "irreducible_poly"):
@@ -58,9 +59,14 @@ def _describe_array(array: Any) -> ForeignField:
     return describe(array.__class__)
 
 
-@cache
-def _embedding(foreign: ForeignField, field: Field) -> list[int]:
+def embedding(foreign: ForeignField, field: Field) -> list[int]:
     """Return the images of 1, z, z², ... The image of z is α whenever α is a root of z's modulus."""
+    return _embedding(foreign, field.q, field.modulus)
+
+
+@bounded_cache(8)
+def _embedding(foreign: ForeignField, q: int, modulus: Vector) -> list[int]:
+    field = shared_field(q, modulus)
     if foreign.p != field.p or field.degree % foreign.degree:
         raise ValueError(f"GF({foreign.p}^{foreign.degree}) is not a subfield of GF({field.q}^{field.m})")
     if foreign.degree == 1:
@@ -75,7 +81,7 @@ def _embedding(foreign: ForeignField, field: Field) -> list[int]:
 
 
 def _embed(value: int, foreign: ForeignField, field: Field) -> int:
-    images = _embedding(foreign, field)
+    images = embedding(foreign, field)
     if foreign.degree == 1 or (field.e == 1 and foreign.modulus == field.modulus):
         return value
     return combine(to_digits(value, field.p, foreign.degree), images, field.p)
@@ -101,7 +107,7 @@ def import_array(array: Any, field: Field) -> np.ndarray:
 def export(values: np.ndarray, field: Field, target: Any) -> Any:
     """Return an object array of integers as a galois array, or as nested lists of Sage elements."""
     foreign = describe(target)
-    solver = Solver(field.p, field.degree, _embedding(foreign, field))
+    solver = Solver(field.p, field.degree, embedding(foreign, field))
     is_array_class = hasattr(target, "irreducible_poly")
 
     def convert(value: Any) -> Any:

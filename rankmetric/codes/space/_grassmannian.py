@@ -1,11 +1,12 @@
 """The subspaces of GF(q)^n of one dimension, and counts of them in plain integers."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import combinations, product
 from math import prod
 
 import numpy as np
+
+from rankmetric._cache import bounded_cache
 
 BLOCK = 1 << 16
 MOST_KEPT = 1 << 20
@@ -64,7 +65,7 @@ def _blocks(q: int, n: int, k: int) -> Iterator[np.ndarray]:
             yield rows
 
 
-@lru_cache(maxsize=8)
+@bounded_cache(128)
 def _shuffled(q: int, n: int, k: int) -> np.ndarray:
     """Neighbours in the natural order overlap heavily, so a shuffled list fills a bitmap sooner."""
     rows = np.concatenate(list(_blocks(q, n, k)))

@@ -1,12 +1,11 @@
 """Compiled rank weights of many vectors at once."""
 
-from functools import cache
-
 import numpy as np
-from numba import njit
 
+from rankmetric._cache import bounded_cache
+from rankmetric._jit import kernel
 from rankmetric.codes.space._digits import add
-from rankmetric.codes.space._field import Field
+from rankmetric.codes.space._field import Field, base_field
 
 LARGEST_TABLE_FIELD = 256
 LANES = 256
@@ -21,19 +20,19 @@ def batch_ranks(field: Field, vectors: np.ndarray) -> np.ndarray:
     """Return the rank of each row of a two-dimensional array of valid elements."""
     if field.q == 2:
         return _binary_ranks(np.ascontiguousarray(vectors, dtype=np.min_scalar_type(field.order - 1)))
-    return _table_ranks(np.ascontiguousarray(vectors, dtype=np.int64), field.m, *_tables(field))
+    return _table_ranks(np.ascontiguousarray(vectors, dtype=np.int64), field.m, *_tables(field.q))
 
 
-@cache
-def _tables(field: Field) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+@bounded_cache(4)
+def _tables(q: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the differences, products and inverses of GF(q)."""
-    scalars = range(field.q)
+    field, scalars = base_field(q), range(q)
     differences = np.array([[add(a, b, field.p, -1) for b in scalars] for a in scalars], dtype=np.uint8)
     products = np.array([field.scale(a, scalars) for a in scalars], dtype=np.uint8)
     return differences, products, (products == 1).argmax(axis=1).astype(np.uint8)
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _binary_ranks(vectors: np.ndarray) -> np.ndarray:
     """Eliminate in a block of vectors at once, without branches, so that the loops become SIMD."""
     count, n = vectors.shape
@@ -58,7 +57,7 @@ def _binary_ranks(vectors: np.ndarray) -> np.ndarray:
     return ranks
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _table_ranks(
     vectors: np.ndarray, m: int, differences: np.ndarray, products: np.ndarray, inverses: np.ndarray
 ) -> np.ndarray:

@@ -32,9 +32,10 @@ class RankSpace(VectorSpace):
         A prime power.
     m, n : int
         The degree of the extension and the length. An element may have up to 2048 bits.
-    modulus : sequence of int, optional
-        A monic irreducible polynomial of degree m over GF(q), lowest coefficient first. By default
-        :math:`\alpha` is a root of the Conway polynomial, or of FLINT's choice where none is known.
+    modulus : str or sequence of int, optional
+        A monic irreducible polynomial of degree m over GF(q), as text such as ``"x^4+x+1"`` or as its
+        coefficients, lowest first. By default :math:`\alpha` is a root of the Conway polynomial, or of
+        the first sparse one where none is known.
 
     Examples
     --------

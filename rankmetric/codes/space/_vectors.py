@@ -1,12 +1,12 @@
 """The vector space GF(q^m)^n: its arithmetic, and the forms that a vector can take."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
 
 from rankmetric._arguments import LimitError, as_field_order, as_integer, split_prime_power
+from rankmetric._cache import bounded_cache
 from rankmetric.codes.space import _foreign
 from rankmetric.codes.space._checks import as_element, as_list, as_modulus, as_vector
 from rankmetric.codes.space._digits import Matrix, Vector, from_digits, to_digits
@@ -69,7 +69,7 @@ class VectorSpace:
         return self._field.order**self.n
 
     def vector(self, values: Any) -> Vector:
-        """Return ``values`` as a checked tuple of integers. A Sage matrix is read as the matrix form.
+        """Return ``values`` as a checked tuple of integers. A matrix over GF(q) is read as the matrix form.
 
         >>> import rankmetric as rm
         >>> rm.RankSpace(2, 3, 2).vector([1, 8])
@@ -128,7 +128,7 @@ class VectorSpace:
         """
         entries: Sequence[int] = self.vector(vector)
         if basis is not None:
-            solver = _basis_solver(self._field, as_vector(basis, self._field, self.m, "the basis"))
+            solver = _basis_solver(self.q, self.modulus, as_vector(basis, self._field, self.m, "the basis"))
             entries = [solver.solve(value) or 0 for value in entries]
         return tuple(zip(*(to_digits(value, self.q, self.m) for value in entries), strict=True))
 
@@ -139,14 +139,14 @@ class VectorSpace:
         >>> rm.RankSpace(2, 2, 3).from_matrix([[1, 1, 0], [1, 0, 1]], basis=[2, 3])
         (1, 2, 3)
         """
-        given = as_list(matrix, "the matrix")
+        given = as_list(_integer_matrix(matrix, self._field), "the matrix")
         if len(given) != self.m:
             raise ValueError(f"the matrix has {len(given)} rows, not m = {self.m}")
         rows = [as_vector(row, self._field, self.n, f"row {i}", self.q) for i, row in enumerate(given, 1)]
         if basis is None:
             return tuple(from_digits(column, self.q) for column in zip(*rows, strict=True))
         basis = as_vector(basis, self._field, self.m, "the basis")
-        _basis_solver(self._field, basis)
+        _basis_solver(self.q, self.modulus, basis)
         return self._combine(basis, rows)
 
     @property
@@ -166,12 +166,17 @@ class VectorSpace:
         return tuple(to_digits(index, self._field.order, self.n)[::-1])
 
     def _vector(self, values: Any, name: str) -> Vector:
-        if type(values) not in (list, tuple) and _foreign.is_sage_matrix(values):
-            return self.from_matrix(values)
+        if _is_matrix(values):
+            try:
+                return self.from_matrix(values)
+            except ValueError as error:
+                raise ValueError(f"{name}, as a matrix over GF({self.q}): {error}") from None
         return as_vector(values, self._field, self.n, name)
 
     def _vectors(self, rows: Any, name: str) -> Matrix:
-        given = as_list(rows, f"the {name}s")
+        given = (
+            rows.tolist() if type(rows) is np.ndarray and rows.ndim == 2 else as_list(rows, f"the {name}s")
+        )
         return tuple(self._vector(row, f"{name} {i}") for i, row in enumerate(given, 1))
 
     def _combine(self, factors: Sequence[int], rows: Sequence[Sequence[int]]) -> Vector:
@@ -182,8 +187,26 @@ class VectorSpace:
         return home.integers([dot(elements, column, home.zero) for column in columns])
 
 
-@lru_cache(maxsize=16)
-def _basis_solver(home: Field, basis: Vector) -> Solver:
+def _is_matrix(values: Any) -> bool:
+    if type(values) in (list, tuple):
+        first = values[0] if values else 0
+        return type(first) is not int and (isinstance(first, list | tuple) or getattr(first, "ndim", 0) == 1)
+    return getattr(values, "ndim", 0) == 2 or _foreign.is_sage_matrix(values)
+
+
+def _integer_matrix(matrix: Any, home: Field) -> Any:
+    """Return an array of galois, or one of NumPy such as ``eye`` gives, as lists of integers."""
+    if _foreign.is_galois(matrix):
+        return _foreign.import_array(matrix, home).tolist()
+    if not isinstance(matrix, np.ndarray):
+        return matrix
+    is_whole = matrix.dtype.kind == "f" and ((abs(matrix) < 2**24) & (matrix == np.floor(matrix))).all()
+    return (matrix.astype(np.int64) if is_whole or matrix.dtype == bool else matrix).tolist()
+
+
+@bounded_cache(32, lambda solver: solver.nbytes)
+def _basis_solver(q: int, modulus: Vector, basis: Vector) -> Solver:
+    home = field(q, modulus)
     multiples = zip(*home.multiples(basis, home.e), strict=True)
     solver = Solver(home.p, home.degree, [value for line in multiples for value in line])
     if solver.rank < home.degree:
