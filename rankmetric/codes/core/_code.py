@@ -2,15 +2,19 @@
 
 import os
 from collections.abc import Callable, Mapping
+from itertools import islice
 from typing import Any
+
+import numpy as np
 
 from rankmetric._arguments import as_integer
 from rankmetric._supply import supplied
-from rankmetric.codes.core import _distances
+from rankmetric.codes.core import _distances, _intersection, _nearest
 from rankmetric.codes.core._cosets import Cosets
 from rankmetric.codes.core._covering import CoveringMethods
+from rankmetric.codes.core._structure import Structure, Transposed
 from rankmetric.codes.radius._running import DEFAULT_LIMIT, as_limit
-from rankmetric.codes.space._checks import as_list, as_vector
+from rankmetric.codes.space._checks import as_generator, as_list, as_vector, random_below
 from rankmetric.codes.space._digits import Matrix, Vector
 from rankmetric.codes.space._space import RankSpace
 from rankmetric.pickles import pickled_as
@@ -26,7 +30,7 @@ class Code(Cosets, CoveringMethods):
     ----------
     space : RankSpace
     generators : sequence of vectors, optional
-        They need not be independent.
+        They need not be independent. Wherever a vector goes, an m by n matrix over GF(q) will do.
     translates : sequence of vectors, optional
         By default the zero vector alone. A coset that is named twice counts once.
     span : {"base", "extension"}
@@ -43,15 +47,20 @@ class Code(Cosets, CoveringMethods):
     (4, True)
     """
 
+    _structure: Structure | None = None
+
     @staticmethod
     def from_words(space: RankSpace, words: Any) -> "Code":
-        """Return the code with just these words.
+        """Return the code with just these words: vectors, or m by n matrices over GF(q).
 
         >>> import rankmetric as rm
         >>> rm.codes.Code.from_words(rm.RankSpace(2, 2, 2), [[0, 0], [0, 1], [0, 2]])
         Code of 3 words in GF(2^2)^2
         """
-        return Code(space, translates=as_list(words, "the words"))
+        return Code(
+            space,
+            translates=words if isinstance(words, np.ndarray) and words.ndim else as_list(words, "the words"),
+        )
 
     def __repr__(self) -> str:
         space, count = self.space, self._coset_count
@@ -73,6 +82,19 @@ class Code(Cosets, CoveringMethods):
         if as_integer(translate, "translate", 0) >= len(self.translates):
             raise ValueError(f"translate must be below {len(self.translates)}, not {translate}")
         return home.add(self.space._combine(factors, self.generators), self.translates[translate])
+
+    def random_codeword(self, seed: Any = None) -> Vector:
+        """Return a uniform random word. ``seed`` is an integer or a NumPy generator; it makes no secret keys.
+
+        >>> import rankmetric as rm
+        >>> code = rm.GabidulinCode(rm.RankSpace(2, 31, 20), 10)
+        >>> code.random_codeword(seed=1) in code
+        True
+        """
+        home, generator = self.space._field, as_generator(seed)
+        factors = [random_below(home.p**self._scalar_degree, generator) for _ in self.generators]
+        leader = next(islice(self._leaders, random_below(self._coset_count, generator), None))
+        return home.add(self.space._combine(factors, self.generators), leader)
 
     def parity_check_matrix(self) -> Matrix:
         r"""Return independent vectors that are orthogonal to the span and generate its dual.
@@ -107,7 +129,8 @@ class Code(Cosets, CoveringMethods):
         """
         if not self._is_span:
             raise ValueError("only a linear code, given by generators alone, has a dual")
-        return self._rebuild(self.space, self.parity_check_matrix(), self.translates)
+        dual = self._rebuild(self.space, self.parity_check_matrix(), self.translates)
+        return dual._knowing(self._structure and self._structure.dual(self.span))
 
     def rank_distribution(self, limit: int | None = DEFAULT_LIMIT) -> list[int]:
         """Return the number of words of each rank, from 0 to min(m, n), in at most ``limit`` steps.
@@ -129,14 +152,27 @@ class Code(Cosets, CoveringMethods):
             raise ValueError("a code with one word has no minimum distance")
         return _distances.minimum_distance(self, as_limit(limit))
 
+    def is_mrd(self, limit: int | None = DEFAULT_LIMIT) -> bool:
+        """Return whether the code meets the Singleton bound. By convention a single word does.
+
+        >>> import rankmetric as rm
+        >>> space = rm.RankSpace(2, 3, 3)
+        >>> rm.LinearCode(space, [[1, 2, 4]]).is_mrd(), rm.LinearCode(space, [[1, 2, 3]]).is_mrd()
+        (True, False)
+        """
+        return _distances.is_mrd(self, as_limit(limit))
+
     def nearest_codeword(self, vector: Any, limit: int | None = DEFAULT_LIMIT) -> Vector:
         """Return a word at the least distance from a vector, by a search of at most ``limit`` steps.
+
+        If the default limit does not reach half the distance that the code could have, the search tries
+        the small distances for a moment and then refuses.
 
         >>> import rankmetric as rm
         >>> rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 2, 4]]).nearest_codeword([2, 4, 0])
         (2, 4, 3)
         """
-        return _distances.nearest_codeword(self, self.space.vector(vector), as_limit(limit))
+        return _nearest.nearest_codeword(self, self.space.vector(vector), as_limit(limit))
 
     def decode(self, word: Any) -> Vector:
         """Return the codeword for a received word. Without a decoder of its own, a code gives the nearest.
@@ -164,7 +200,10 @@ class Code(Cosets, CoveringMethods):
         >>> rm.LinearCode(rm.RankSpace(2, 3, 2), [[1, 2]]).transpose()
         GF(2)-linear code of dimension 3 in GF(2^2)^3
         """
-        return self._mapped(self.space.transposed(), self.space.transpose)
+        code = self._mapped(self.space.transposed(), self.space.transpose)
+        if self._known_radius is not None and self._known_hole:
+            code._known_radius, code._known_hole = self._known_radius, self.space.transpose(self._known_hole)
+        return code._knowing(self._structure and Transposed(code.space, self._structure))
 
     def puncture(self, column: int = -1) -> "Code":
         """Return the code with one column deleted, by default the last. The covering radius cannot grow.
@@ -173,17 +212,53 @@ class Code(Cosets, CoveringMethods):
         >>> rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 2, 4]]).puncture(0).generators
         ((2, 4),)
         """
-        n, column = self.space.n, as_integer(column, "the column")
-        if n == 1:
-            raise ValueError("a code of length 1 has no column to spare")
-        if not -n <= column < n:
-            raise ValueError(f"the columns are 0 to {n - 1}, not {column}")
-        column %= n
+        n, column = self.space.n, self._spare_column(column)
         generators, translates = (
             tuple(row[:column] + row[column + 1 :] for row in rows)
             for rows in (self.generators, self.translates)
         )
         return self._rebuild(self.space._with_length(n - 1), generators, translates)
+
+    def shorten(self, column: int = -1) -> "Code":
+        """Return the words that are zero in one column, by default the last, with that column deleted.
+
+        The minimum distance cannot fall.
+
+        >>> import rankmetric as rm
+        >>> rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 0, 3], [0, 1, 6]]).shorten(0).generators
+        ((1, 6),)
+        """
+        generators, translates = _intersection.shortened(self, self._spare_column(column))
+        if not translates:
+            raise ValueError(f"no word is zero in column {column}, and a code needs at least one word")
+        return self._rebuild(self.space._with_length(self.space.n - 1), generators, translates)
+
+    def intersection(self, other: "Code") -> "Code":
+        """Return the code of the words that lie in both codes. ``left & right`` is the same.
+
+        >>> import rankmetric as rm
+        >>> code = rm.GabidulinCode(rm.RankSpace(2, 5, 5), 3)
+        >>> code & rm.LinearCode(code.space, [code.generators[0], [1, 0, 0, 0, 0]])
+        Linear [5, 1] code over GF(2^5)
+        """
+        if not isinstance(other, Code):
+            raise TypeError(f"a code can be intersected with a code, not with {other!r:.60}")
+        if self.space != other.space:
+            spaces = f"{self.space._name} and {other.space._name}"
+            raise ValueError(f"the codes must lie in one space with one modulus, not in {spaces}")
+        generators, translates, span = _intersection.intersection(self, other)
+        if not translates:
+            raise ValueError("the codes have no word in common, and a code needs at least one")
+        common = Code(self.space, generators, translates, span)
+        # A code that lies within the other is the answer, and keeps what it knows.
+        within = [code for code in (self, other) if code.size == common.size]
+        if within:
+            return max(within, key=lambda code: code._structure is not None)
+        model = next((code for code in (self, other) if code.span == span and common._is_span), common)
+        return model._rebuild(self.space, generators, translates)
+
+    def __and__(self, other: "Code") -> "Code":
+        return self.intersection(other) if isinstance(other, Code) else NotImplemented
 
     def save(
         self,
@@ -213,6 +288,20 @@ class Code(Cosets, CoveringMethods):
         """
         supplied("save_code")(self, path, extra or {}, format)
 
+    def _spare_column(self, column: int) -> int:
+        n, column = self.space.n, as_integer(column, "the column")
+        if n == 1:
+            raise ValueError("a code of length 1 has no column to spare")
+        if not -n <= column < n:
+            raise ValueError(f"the columns are 0 to {n - 1}, not {column}")
+        return column % n
+
+    def _knowing(self, structure: Structure | None) -> "Code":
+        """Return this code, which was just made, with the structure that its making gives it."""
+        if structure:
+            self._structure = structure
+        return self
+
     def _rebuild(self, space: RankSpace, generators: Matrix, translates: Matrix) -> "Code":
         """Return a code of the same kind."""
         return Code(space, generators, translates, self.span)
@@ -224,3 +313,7 @@ class Code(Cosets, CoveringMethods):
     def _file_keys(self) -> dict[str, Any]:
         """Return what the JSON form must add for a construction to be recognised again."""
         return {}
+
+    def _recipe(self) -> dict[str, Any]:
+        """Return the note of the construction, if the space and that note are all that it takes."""
+        return self._file_keys().get("construction", {})

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 from typing import Any
+
+import numpy as np
 
 from rankmetric.codes.core import _distances
 from rankmetric.codes.radius._syndromes import SyndromeMap
@@ -14,10 +17,15 @@ from rankmetric.codes.space._sizes import check_size
 from rankmetric.codes.space._space import RankSpace
 
 SPANS = ("base", "extension")
+FEW_WORDS = 1000
+HASH_FACTOR = 0x9E3779B97F4A7C15
 
 
 class Cosets:
     """The part of :class:`Code` that needs no metric."""
+
+    #: A long list of words stays in an array until it is wanted as tuples, which take ten times the memory.
+    _word_array: np.ndarray | None = None
 
     def __init__(
         self, space: RankSpace, generators: Any = (), translates: Any = None, span: str = "base"
@@ -26,6 +34,9 @@ class Cosets:
             raise ValueError(f"span must be 'base' or 'extension', not {span!r}")
         self.space, self.span = as_space(space), span
         self._generators = space._vectors(generators, "generator")
+        if _is_word_array(translates, space):
+            self._word_array = translates.astype(np.min_scalar_type(min(space._field.order, 2**64) - 1))
+            return
         self.translates = ((0,) * space.n,) if translates is None else space._vectors(translates, "word")
         if not self.translates:
             raise ValueError("a code needs at least one word")
@@ -39,7 +50,7 @@ class Cosets:
         return True
 
     def __iter__(self) -> Iterator[Vector]:
-        for block in _distances.word_blocks(self.space, self._prime_basis, self._leaders):
+        for block in self._word_blocks():
             yield from map(tuple, block.tolist())
 
     def __contains__(self, vector: Any) -> bool:
@@ -63,6 +74,12 @@ class Cosets:
     def generators(self) -> Matrix:
         """The generators of the span, without those that depend on earlier ones."""
         return self._basis[0]
+
+    @cached_property
+    def translates(self) -> Matrix:
+        """The vectors that shift the span, as they were given."""
+        assert self._word_array is not None
+        return tuple(chain.from_iterable(map(tuple, block.tolist()) for block in _blocks(self._word_array)))
 
     @property
     def dimension(self) -> int:
@@ -100,7 +117,23 @@ class Cosets:
 
     @property
     def _coset_count(self) -> int:
+        if self._word_array is not None and not self._generators:
+            return len(self._distinct_words)
         return 1 if len(self.translates) == 1 else len(self._leaders)
+
+    @cached_property
+    def _distinct_words(self) -> np.ndarray:
+        """The array without its repeated rows. Rows whose hashes differ need no comparing."""
+        words = self._word_array
+        assert words is not None
+        hashes = np.zeros(len(words), dtype=np.uint64)
+        for column in words.T:
+            hashes = (hashes ^ hashes >> 31) * np.uint64(HASH_FACTOR) + column
+        hashes.sort()
+        if (hashes[1:] != hashes[:-1]).all():
+            return words
+        rows = np.ascontiguousarray(words).view(f"V{words.shape[1] * words.itemsize}").ravel()
+        return words[np.sort(np.unique(rows, return_index=True)[1])]
 
     @property
     def _is_span(self) -> bool:
@@ -162,6 +195,11 @@ class Cosets:
             checks.append(space._unpack(from_digits(check[::-1], p**self._scalar_degree)))
         return tuple(checks)
 
+    def _word_blocks(self) -> Iterator[np.ndarray]:
+        if self._word_array is not None and not self._generators:
+            return _blocks(self._distinct_words)
+        return _distances.word_blocks(self.space, self._prime_basis, self._leaders)
+
     def _scalars(self, vector: Vector) -> Vector:
         """Return the coordinates of a vector over the scalars of the span."""
         if self.span == "extension":
@@ -177,6 +215,15 @@ class Cosets:
             return space._unpack(self._echelon.reduce(space._pack(vector)))
         rows, pivots = self.systematic_form()
         return space._field.add(vector, space._combine([vector[pivot] for pivot in pivots], rows), -1)
+
+
+def _is_word_array(words: Any, space: RankSpace) -> bool:
+    is_plain = type(words) is np.ndarray and words.dtype.kind in "iu" and words.shape[1:] == (space.n,)
+    return is_plain and len(words) > FEW_WORDS and words.min() >= 0 and int(words.max()) < space._field.order
+
+
+def _blocks(words: np.ndarray) -> Iterator[np.ndarray]:
+    return (words[first : first + _distances.BLOCK] for first in range(0, len(words), _distances.BLOCK))
 
 
 def as_space(space: Any) -> RankSpace:

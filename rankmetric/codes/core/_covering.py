@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any, cast
 
 from rankmetric._arguments import as_integer
+from rankmetric.codes.core._radius_bounds import DEFAULT_STEPS, radius_bounds
 from rankmetric.codes.radius import _choice as _radius
 from rankmetric.codes.radius._running import Options
 from rankmetric.codes.space._digits import Vector
@@ -16,6 +17,8 @@ class CoveringMethods:
 
     _known_radius: int | None = None
     _known_hole: Vector | None = None
+    #: The radius that a search had climbed to, even if it was then refused.
+    _radius_reached = 0
 
     def covering_radius(self, **options: Any) -> int:
         """Return the exact covering radius: the greatest distance from a vector to the code.
@@ -47,8 +50,24 @@ class CoveringMethods:
         """
         checked = Options(**options)
         if self._known_radius is None or checked.method != "auto":
-            self._known_radius, self._known_hole = _radius.radius(cast("Code", self), checked)
+            found = self._by_theory(checked) or _radius.radius(cast("Code", self), checked)
+            self._known_radius, self._known_hole = found
         return self._known_radius
+
+    def covering_radius_bounds(self, limit: int | None = DEFAULT_STEPS) -> tuple[int, int]:
+        """Return a lower and an upper bound on the covering radius, with no search for holes.
+
+        They are the best of the sphere covering bound, the redundancy bound, and the dual distance,
+        external distance and initial set bounds of Byrne and Ravagnani. A bound that would take more
+        than ``limit`` steps, by default a few seconds, is left out. A radius that is known is both.
+
+        >>> import rankmetric as rm
+        >>> space = rm.RankSpace(2, 31, 20)
+        >>> rm.LinearCode(space, [space.random_vector(seed=i) for i in range(10)]).covering_radius_bounds()
+        (8, 10)
+        """
+        lower, upper = radius_bounds(cast("Code", self), limit)
+        return max(lower.values()), min(upper.values())
 
     def deepest_hole(self, **options: Any) -> Vector:
         """Return a vector as far from the code as any. The options are those of :meth:`covering_radius`.
@@ -86,7 +105,10 @@ class CoveringMethods:
         >>> rm.codes.Code.from_words(rm.RankSpace(2, 2, 2), [[0, 0], [0, 1]]).find_hole(1)
         (1, 2)
         """
-        return _radius.find_hole(cast("Code", self), as_integer(rho, "rho", 0), Options(**options))
+        rho, checked = as_integer(rho, "rho", 0), Options(**options)
+        if known := self._by_theory(checked):
+            return known[1] if rho < known[0] else None
+        return _radius.find_hole(cast("Code", self), rho, checked)
 
     def coset_distribution(self, **options: Any) -> list[int]:
         """Return how many cosets of the span lie at distance 0, 1, ... from the code.
@@ -111,3 +133,7 @@ class CoveringMethods:
         True
         """
         return _radius.cost(cast("Code", self), as_integer(rho, "rho", 0), Options(**options))
+
+    def _by_theory(self, options: Options) -> tuple[int, Vector] | None:
+        structure = cast("Code", self)._structure if options.method == "auto" else None
+        return structure.deepest_hole() if structure else None

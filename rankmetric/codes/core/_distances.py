@@ -1,14 +1,15 @@
-"""Rank distribution, minimum distance and nearest word: by listing words, or by elementary subspaces."""
+"""Rank distribution and minimum distance: by listing words, or by elementary subspaces."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from math import log
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rankmetric.codes.radius._running import check_cost
 from rankmetric.codes.space._digits import Vector, combine, to_digits
-from rankmetric.codes.space._echelon import Echelon, Solver
+from rankmetric.codes.space._echelon import Echelon
 from rankmetric.codes.space._grassmannian import subspace_count, subspaces
 from rankmetric.codes.space._space import RankSpace
 
@@ -55,14 +56,14 @@ def word_blocks(space: RankSpace, basis: Sequence[Vector], shifts: Iterable[Vect
         yield _sums(space, _array(space, some), inner)
 
 
-def _listing_cost(space: RankSpace, words: int) -> int:
+def listing_cost(space: RankSpace, words: int) -> int:
     if space.q == 2 and space.m <= 64:
         return words * space.n * (1 + space.m // 8) * 3
     is_compiled = space.q <= 256 and space._field.order < 2**62
     return words * space.n * space.m * (10 if is_compiled else STEPS_PER_PYTHON_OPERATION * space.n)
 
 
-def _subspace_cost(code: "Code", dimension: int, lookups: int = 0) -> int:
+def subspace_cost(code: "Code", dimension: int, lookups: int = 0) -> int:
     """The steps to go through the elementary subspaces of one dimension."""
     space = code.space
     short, long = sorted((space.m, space.n))
@@ -71,7 +72,7 @@ def _subspace_cost(code: "Code", dimension: int, lookups: int = 0) -> int:
     return subspace_count(space.q, short, dimension) * operations * STEPS_PER_PYTHON_OPERATION
 
 
-def _elementary_bases(space: RankSpace, dimension: int) -> Iterator[list[int]]:
+def elementary_bases(space: RankSpace, dimension: int) -> Iterator[list[int]]:
     """Yield packed bases over GF(p) of subspaces that make up the ball of radius ``dimension``."""
     home, q, n = space._field, space.q, space.n
     for rows in subspaces(q, min(space.m, n), dimension):
@@ -105,10 +106,10 @@ def _listed_distribution(code: "Code") -> list[int]:
     return [1] + [count * multiples for count in _count_ranks(code.space, _line_blocks(code))[1:]]
 
 
-def _intersections(code: "Code", dimension: int) -> Iterator[int]:
+def intersections(code: "Code", dimension: int) -> Iterator[int]:
     """Yield the number of words of the span in each elementary subspace of one dimension."""
     p, reduce = code.space._field.p, code._echelon.reduce
-    for basis in _elementary_bases(code.space, dimension):
+    for basis in elementary_bases(code.space, dimension):
         yield p ** (len(basis) - len(Echelon(p, code.space._digits, map(reduce, basis))))
 
 
@@ -123,58 +124,95 @@ def from_moments(q: int, moments: Sequence[int]) -> list[int]:
     return counts
 
 
-def _distribution_costs(code: "Code") -> dict[str, int]:
+def distribution_costs(code: "Code") -> dict[str, int]:
     space = code.space
     redundancy = space._digits // code._scalar_degree - code.dimension
     return {
-        "words": _listing_cost(space, _line_count(code, code.dimension)),
-        "dual": _listing_cost(space, _line_count(code, redundancy)) + 10**6,
-        "subspaces": sum(_subspace_cost(code, j) for j in range(min(space.m, space.n) + 1)),
+        "words": listing_cost(space, _line_count(code, code.dimension)),
+        "dual": listing_cost(space, _line_count(code, redundancy)) + 10**6,
+        "subspaces": sum(subspace_cost(code, j) for j in range(min(space.m, space.n) + 1)),
     }
 
 
 def span_distribution(code: "Code", method: str) -> list[int]:
     """Return the rank distribution of the span by one of the three methods."""
-    q, (short, long) = code.space.q, sorted((code.space.m, code.space.n))
+    q, short = code.space.q, min(code.space.m, code.space.n)
     if method == "words":
         return _listed_distribution(code)
     if method == "subspaces":
-        return from_moments(q, [sum(_intersections(code, j)) for j in range(short + 1)])
-    # MacWilliams: a subspace V holds |C| / q^(long (short - j)) times as many words as V's dual does of C's.
+        return from_moments(q, [sum(intersections(code, j)) for j in range(short + 1)])
     dual = code._rebuild(code.space, code.parity_check_matrix(), ((0,) * code.space.n,))
-    counts, size = _listed_distribution(dual), code.size // code._coset_count
-    sums = (sum(a * subspace_count(q, short - i, j) for i, a in enumerate(counts)) for j in range(short + 1))
-    return from_moments(q, [total * size // q ** (long * (short - j)) for j, total in enumerate(sums)])
+    counts = _listed_distribution(dual)
+    return macwilliams(code.space, counts, sum(counts))
+
+
+def macwilliams(space: RankSpace, counts: Sequence[int], divisor: int) -> list[int]:
+    """Return the MacWilliams transform of a rank distribution. Divided by the size, it is that of the dual.
+
+    A subspace V of dimension j holds q^(long j) / |C| times as many words of C's dual as V's dual does of C.
+    """
+    q, (short, long) = space.q, sorted((space.m, space.n))
+    sums = (
+        sum(a * subspace_count(q, short - i, j) for i, a in enumerate(counts) if a) for j in range(short + 1)
+    )
+    return from_moments(q, [total * q ** (long * j) // divisor for j, total in enumerate(sums)])
+
+
+def mrd_distribution(space: RankSpace, distance: int) -> list[int]:
+    """Return the rank distribution that all the linear MRD codes of one distance share."""
+    q, (short, long) = space.q, sorted((space.m, space.n))
+    moments = [subspace_count(q, short, j) * q ** (long * max(j + 1 - distance, 0)) for j in range(short + 1)]
+    return from_moments(q, moments)
+
+
+def singleton_distance(code: "Code") -> int:
+    """Return the greatest minimum distance that a code with a span of this size can have."""
+    short, long = sorted((code.space.m, code.space.n))
+    return short + 1 - -(-code._prime_dimension // (code.space._field.e * long))
+
+
+def distance_distribution(code: "Code") -> list[int]:
+    """Return the number of ordered pairs of words at each distance, divided by the size of the span."""
+    space, leaders = code.space, _array(code.space, code._leaders)
+    opposites = (space._field.add((0,) * space.n, leader, -1) for leader in code._leaders)
+    blocks = (
+        _sums(space, leaders[first : first + 16 * BLOCK // len(block)], block)
+        for block in word_blocks(space, code._prime_basis, opposites)
+        for first in range(0, len(leaders), 16 * BLOCK // len(block))
+    )
+    return _count_ranks(space, blocks)
 
 
 def rank_distribution(code: "Code", limit: int | None) -> list[int]:
     """Return the number of words of each rank."""
     if not code._is_span:
-        check_cost("the rank distribution", _listing_cost(code.space, code.size), limit)
-        return _count_ranks(code.space, word_blocks(code.space, code._prime_basis, code._leaders))
-    method, steps = min(_distribution_costs(code).items(), key=lambda item: item[1])
+        check_cost("the rank distribution", listing_cost(code.space, code.size), limit)
+        return _count_ranks(code.space, code._word_blocks())
+    if code._structure and code.is_mrd():
+        return mrd_distribution(code.space, code._structure.distance)
+    method, steps = min(distribution_costs(code).items(), key=lambda item: item[1])
     check_cost("the rank distribution", steps, limit)
     return span_distribution(code, method)
 
 
 def _span_distance(code: "Code", limit: int | None) -> int:
-    method, steps = min(_distribution_costs(code).items(), key=lambda item: item[1])
-    space, rank = code.space, 1
-    short, long = sorted((space.m, space.n))
-    singleton = short + 1 - -(-code._prime_dimension // (space._field.e * long))
-    climbing = sum(_subspace_cost(code, j) for j in range(1, singleton))
+    method, steps = min(distribution_costs(code).items(), key=lambda item: item[1])
+    rank, singleton = 1, singleton_distance(code)
+    climbing = sum(subspace_cost(code, j) for j in range(1, singleton))
     check_cost("the minimum distance", min(steps, climbing), limit)
     if steps < climbing:
         return next(rank for rank, count in enumerate(span_distribution(code, method)) if rank and count)
-    while rank < singleton and all(words == 1 for words in _intersections(code, rank)):
+    while rank < singleton and all(words == 1 for words in intersections(code, rank)):
         rank += 1
     return rank
 
 
 def minimum_distance(code: "Code", limit: int | None) -> int:
     """Return the least distance within the span, or between two of its cosets."""
+    if code._structure:
+        return code._structure.distance
     space, count = code.space, code._coset_count
-    check_cost("the minimum distance", _listing_cost(space, code.size * (count - 1) // 2), limit)
+    check_cost("the minimum distance", listing_cost(space, code.size * (count - 1) // 2), limit)
     best = _span_distance(code, limit) if code.dimension else min(space.m, space.n)
     leaders = _array(space, code._leaders)
     for i, leader in enumerate(code._leaders):
@@ -187,37 +225,13 @@ def minimum_distance(code: "Code", limit: int | None) -> int:
     return best
 
 
-def nearest_by_subspaces(code: "Code", vector: Vector, rank: int) -> Vector | None:
-    """Return a word within ``rank`` of the vector, if there is one, by solving for the error."""
-    space, home, reduce = code.space, code.space._field, code._echelon.reduce
-    targets = [reduce(space._pack(home.add(vector, leader, -1))) for leader in code._leaders]
-    for basis in _elementary_bases(space, rank):
-        solver = Solver(home.p, space._digits, list(map(reduce, basis)))
-        for factors in map(solver.solve, targets):
-            if factors is not None:
-                error = combine(to_digits(factors, home.p, len(basis)), basis, home.p)
-                return home.add(vector, space._unpack(error), -1)
-    return None
-
-
-def nearest_codeword(code: "Code", vector: Vector, limit: int | None) -> Vector:
-    """Try errors of rising rank while that is cheaper than listing the code."""
-    if vector in code:
-        return vector
-    space, home = code.space, code.space._field
-    listing, spent = _listing_cost(space, code.size), 0
-    for rank in range(1, min(space.m, space.n) + 1):
-        spent += _subspace_cost(code, rank, code._coset_count)
-        check_cost(f"the search for a codeword at distance {rank}", min(spent, listing), limit)
-        if spent > listing:
-            break
-        if (word := nearest_by_subspaces(code, vector, rank)) is not None:
-            return word
-    best, nearest = space.n + 1, vector
-    for block in word_blocks(space, code._prime_basis, (home.add(x, vector, -1) for x in code._leaders)):
-        ranks = space._ranks(block)
-        if ranks.min() < best:
-            best, nearest = ranks.min(), home.add(vector, block[ranks.argmin()].tolist())
-        if best == rank:
-            break
-    return nearest
+def is_mrd(code: "Code", limit: int | None) -> bool:
+    """Return whether the size is q^(long (short - d + 1)) for the minimum distance d."""
+    space, size = code.space, code.size
+    short, long = sorted((space.m, space.n))
+    k = round(log(size, space.q) / long)
+    if size == 1 or size != space.q ** (long * k):
+        return size == 1
+    if code._structure is None and any(space.rank(row) <= short - k for row in code.systematic_form()[0]):
+        return False
+    return k == short or code.minimum_distance(limit) == short - k + 1

@@ -1,14 +1,19 @@
 """Codes that are linear over GF(q^m)."""
 
+from functools import cached_property
 from typing import Any
 
 from rankmetric.codes.core._code import Code
 from rankmetric.codes.core._cosets import as_space
+from rankmetric.codes.core._moore import recognise
+from rankmetric.codes.core._structure import Structure
 from rankmetric.codes.space._checks import as_vector
 from rankmetric.codes.space._digits import Matrix, Vector
 from rankmetric.codes.space._field import row_reduce
 from rankmetric.codes.space._space import RankSpace
 from rankmetric.pickles import pickled_as
+
+LARGEST_SEARCHED_SPACE = 2**64
 
 
 @pickled_as("rankmetric.codes")
@@ -55,6 +60,13 @@ class LinearCode(Code):
         if self.dimension in reduced:
             raise ValueError("the word is not in the code; decode it first")
         return home.integers([row[-1] for row in reduced.values()])
+
+    @cached_property
+    def _structure(self) -> Structure | None:  # type: ignore[override]
+        """Where a search would be slow, a Gabidulin code is recognised from its generator matrix."""
+        space = self.space
+        is_worth_it = space.size > LARGEST_SEARCHED_SPACE and space.n <= space.m
+        return recognise(space, *self.systematic_form()) if is_worth_it else None
 
     def _rebuild(self, space: RankSpace, generators: Matrix, translates: Matrix) -> Code:
         return LinearCode(space, generators)

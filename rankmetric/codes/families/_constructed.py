@@ -1,10 +1,12 @@
 """Codes whose dimension is known from their construction."""
 
 from functools import cached_property
+from typing import Any
 
 from rankmetric.codes.core._code import Code
 from rankmetric.codes.core._cosets import as_space
-from rankmetric.codes.space._digits import Matrix
+from rankmetric.codes.core._structure import Structure
+from rankmetric.codes.space._digits import Matrix, Vector
 from rankmetric.codes.space._sizes import check_size
 from rankmetric.codes.space._space import RankSpace
 
@@ -24,9 +26,19 @@ class DecodingError(ValueError):
 class ConstructedCode(Code):
     """A span whose independent generators are built on first use, since they can be very many."""
 
+    _structure: Structure | None = None
+
     def __init__(self, space: RankSpace, span: str, dimension: int) -> None:
         self.space, self.span, self.translates = as_space(space), span, ((0,) * space.n,)
         self._dimension = dimension
+
+    def __eq__(self, other: object) -> bool:
+        """The same construction gives the same code, even where its generators are too many to compare."""
+        if isinstance(other, Code) and self.space == other.space and self._recipe() == other._recipe() != {}:
+            return True
+        return super().__eq__(other)
+
+    __hash__ = Code.__hash__
 
     @property
     def generators(self) -> Matrix:
@@ -42,6 +54,13 @@ class ConstructedCode(Code):
     def _generators(self) -> Matrix:  # type: ignore[override]
         check_size(self.space, self._dimension)
         return self._build_generators()
+
+    def _decode_or_fail(self, word: Any) -> Vector:
+        assert self._structure is not None
+        if (codeword := self._structure.decode(self.space._vector(word, "the word"))) is None:
+            radius = self._structure.decoding_radius
+            raise DecodingError(f"no codeword lies within rank distance {radius} of the word")
+        return codeword
 
     def _build_generators(self) -> Matrix:
         raise NotImplementedError

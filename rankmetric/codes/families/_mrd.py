@@ -1,15 +1,16 @@
 """MRD codes of any length."""
 
+from functools import cached_property
 from typing import Any
 
 from rankmetric._arguments import as_integer
 from rankmetric.codes.core._code import Code
 from rankmetric.codes.core._cosets import as_space
 from rankmetric.codes.core._linear import LinearCode
-from rankmetric.codes.families._constructed import ConstructedCode, DecodingError
+from rankmetric.codes.core._structure import SideBySide, Structure, Transposed
+from rankmetric.codes.families._constructed import ConstructedCode
 from rankmetric.codes.families._gabidulin import GabidulinCode
 from rankmetric.codes.families._operations import block_diagonal
-from rankmetric.codes.radius._running import DEFAULT_LIMIT
 from rankmetric.codes.space._digits import Matrix, Vector
 from rankmetric.codes.space._space import RankSpace
 from rankmetric.pickles import pickled_as
@@ -44,8 +45,8 @@ class _LongCode(ConstructedCode):
         super().__init__(space, span, inner.dimension * copies)
         self._inner, self.decoding_radius = inner, inner.decoding_radius
 
-    def minimum_distance(self, limit: int | None = DEFAULT_LIMIT) -> int:
-        return self._inner.minimum_distance()
+    def decode(self, word: Any) -> Vector:
+        return self._decode_or_fail(word)
 
     def _file_keys(self) -> dict[str, Any]:
         return {"construction": {"name": "mrd", "d": self.minimum_distance()}}
@@ -56,12 +57,9 @@ class CartesianPower(_LongCode, LinearCode):
     def __init__(self, space: RankSpace, inner: GabidulinCode) -> None:
         super().__init__(space, inner, "extension", space.n // space.m)
 
-    def decode(self, word: Any) -> Vector:
-        received, m = self.space._vector(word, "the word"), self.space.m
-        codeword = sum((self._inner.decode(received[i : i + m]) for i in range(0, len(received), m)), ())
-        if self.space.distance(codeword, received) > self.decoding_radius:
-            raise DecodingError(f"no codeword lies within rank distance {self.decoding_radius} of the word")
-        return codeword
+    @cached_property
+    def _structure(self) -> Structure:  # type: ignore[override]
+        return SideBySide(self.space, [self._inner._structure] * (self.space.n // self.space.m))
 
     def _build_generators(self) -> Matrix:
         copies = self.space.n // self.space.m
@@ -73,8 +71,9 @@ class Transpose(_LongCode):
     def __init__(self, space: RankSpace, inner: GabidulinCode) -> None:
         super().__init__(space, inner, "base", space.n)
 
-    def decode(self, word: Any) -> Vector:
-        return self._inner.space.transpose(self._inner.decode(self.space.transpose(word)))
+    @cached_property
+    def _structure(self) -> Structure:  # type: ignore[override]
+        return Transposed(self.space, self._inner._structure)
 
     def _build_generators(self) -> Matrix:
         return tuple(map(self._inner.space.transpose, self._inner._base_generators))

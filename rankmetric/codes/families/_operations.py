@@ -8,6 +8,7 @@ from rankmetric._arguments import as_integer
 from rankmetric.codes.core._code import Code
 from rankmetric.codes.core._cosets import as_space
 from rankmetric.codes.core._linear import LinearCode, build_code
+from rankmetric.codes.core._structure import Padded, SideBySide
 from rankmetric.codes.space._checks import check_listing
 from rankmetric.codes.space._digits import Matrix, Vector
 from rankmetric.codes.space._sizes import check_size
@@ -74,7 +75,9 @@ def direct_sum(*codes: Code) -> Code:
     )
     rows = block_diagonal([code.generators if stays else code._base_generators for code in codes], lengths)
     translates = (sum(parts, ()) for parts in product(*(code._leaders for code in codes)))
-    return build_code(space, rows, translates, "extension" if stays else "base")
+    parts = [code._structure for code in codes if code._structure]
+    total = build_code(space, rows, translates, "extension" if stays else "base")
+    return total._knowing(SideBySide(space, parts) if len(parts) == len(codes) else None)
 
 
 def embed(code: Code, m: int) -> Code:
@@ -91,4 +94,5 @@ def embed(code: Code, m: int) -> Code:
     space = code.space
     if as_integer(m, "m", space.m) == space.m:
         return code
-    return code._mapped(RankSpace(space.q, m, space.n), lambda word: word)
+    padded = code._mapped(RankSpace(space.q, m, space.n), lambda word: word)
+    return padded._knowing(code._structure and Padded(padded.space, code._structure))

@@ -5,7 +5,7 @@ import pytest
 
 import rankmetric as rm
 from rankmetric.codes import Code
-from rankmetric.codes.core import _distances
+from rankmetric.codes.core import _distances, _nearest
 from tests.codes import brute
 
 SHAPES = [(2, 3, 3), (2, 4, 3), (2, 2, 4), (3, 2, 3), (3, 3, 2), (4, 2, 2), (4, 2, 3)]
@@ -41,9 +41,9 @@ def test_words_and_distances_match_brute_force(shape, kind, monkeypatch):
             distance = ranks[brute.add(space.q, words, brute.index(space, vector), -1)].min()
             assert (vector in code) == (distance == 0)
             assert code.distance(vector) == distance and code.decode(vector) in code
-            word = _distances.nearest_by_subspaces(code, vector, distance)
+            word = _nearest.nearest_by_subspaces(code, vector, distance)
             assert word in code and space.distance(word, vector) == distance
-            assert not distance or _distances.nearest_by_subspaces(code, vector, distance - 1) is None
+            assert not distance or _nearest.nearest_by_subspaces(code, vector, distance - 1) is None
 
 
 def inner_product(code, left, right):
