@@ -4,11 +4,12 @@ import argparse
 
 from rankmetric._integers import short_form
 from rankmetric.cli._options import add_cell, add_linear
+from rankmetric.codes.files import claimed, held_code, replace_code
 from rankmetric.known.shared import best_bounds, build, checked_cell, constructive_reason
 
 EXAMPLES = [
     "rankmetric code 2 4 4 2 -o code.json",
-    "rankmetric code 2 7 7 3 --linear -o code.json",
+    "rankmetric code 2 7 7 3 --linear -o linear.json",
     "rankmetric code 2 4 3 2 -o code.skip",
 ]
 
@@ -23,9 +24,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     cell = checked_cell(args.q, args.m, args.n, args.rho, args.linear)
-    reason = constructive_reason(cell)
-    code = build(reason)
-    code.save(args.output)
+    with claimed(args.output, "code"):
+        held_code(args.output, cell.q, cell.m, cell.n)
+        reason = constructive_reason(cell)
+        code = build(reason)
+        replace_code(args.output, code, cell.rho)
     size = short_form(code.size, cell.q, "upper")
     print(f"{args.output}: {code}; size {size}, covering radius at most {cell.rho}")
     print("\n".join(reason.lines()))

@@ -1,2 +1,10 @@
+from ._output import ADVICE as ADVICE
+from ._output import claimed as claimed
+from ._output import has_content as has_content
+from ._output import is_stream as is_stream
+from ._output import write_atomically as write_atomically
+from ._replacing import check_held_radius as check_held_radius
+from ._replacing import held_code as held_code
+from ._replacing import read_object as read_object
+from ._replacing import replace_code as replace_code
 from ._writing import SUFFIXES as SUFFIXES
-from ._writing import write_atomically as write_atomically

@@ -2,16 +2,16 @@
 
 import json
 import os
-import secrets
-import shutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import chain, groupby, pairwise
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 from rankmetric._arguments import LimitError, unknown_name
+from rankmetric.codes.files._output import write_atomically
 from rankmetric.codes.space._checks import check_listing
+from rankmetric.codes.space._moduli import has_conway_polynomial
 from rankmetric.codes.space._sizes import check_size
 from rankmetric.codes.space._space import RankSpace
 
@@ -21,7 +21,18 @@ if TYPE_CHECKING:
 FORMAT = "rankmetric-code/1"
 FORMATS = ("json", "skip", "csv", "text")
 SUFFIXES = {".json": "json", ".skip": "skip", ".csv": "csv", ".tsv": "text", ".txt": "text"}
-OWN_KEYS = ("format", "q", "m", "n", "modulus", "span", "generators", "translates", "construction")
+OWN_KEYS = (
+    "format",
+    "q",
+    "m",
+    "n",
+    "modulus",
+    "base_modulus",
+    "span",
+    "generators",
+    "translates",
+    "construction",
+)
 MAX_SKIP_BITS = 14_000  # Python converts integers of up to 4300 decimal digits.
 
 
@@ -45,39 +56,21 @@ def save(code: "Code", path: str | os.PathLike[str], extra: Mapping[str, Any], f
     write_atomically(path, lines)
 
 
-def write_atomically(path: str | os.PathLike[str], lines: Iterable[str]) -> None:
-    """Replace a file with these lines, or leave it as it was."""
-    given = Path(path)
-    if given.exists() and not given.is_file():
-        # A pipe or a device cannot be replaced, and a folder gives its own error.
-        given.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
-        return
-    target = given.resolve()
-    draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
-    try:
-        with draft.open("x", encoding="utf-8", newline="\n") as stream:
-            stream.writelines(f"{line}\n" for line in lines)
-            stream.flush()
-            os.fsync(stream.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        if draft.exists():
-            draft.unlink()
-
-
 def _json_lines(code: "Code", extra: Mapping[str, Any]) -> Iterator[str]:
     space = code.space
     if clash := set(extra) & set(OWN_KEYS):
         raise ValueError(f"the key {min(clash)!r} belongs to the code file and cannot be an extra")
-    check_size(space, code.dimension + len(code.translates))
-    head = {"format": FORMAT, "q": space.q, "m": space.m, "n": space.n, "modulus": space.modulus}
-    yield json.dumps(head | {"span": code.span})[:-1] + ","
-    for key, value in {**code._file_keys(), **extra}.items():
-        yield f" {json.dumps({key: value})[1:-1]},"
+    head = {"format": FORMAT, "q": space.q, "m": space.m, "n": space.n} | _moduli(space) | {"span": code.span}
+    keys = [f" {json.dumps({key: value})[1:-1]}" for key, value in {**code._file_keys(), **extra}.items()]
+    try:
+        check_listing(code._coset_count, "translates")
+        check_size(space, code.dimension + code._coset_count)
+    except LimitError:
+        if not code._recipe():
+            raise
+        yield ",\n".join([json.dumps(head)[:-1], *keys]) + "}"
+        return
+    yield ",\n".join([json.dumps(head)[:-1], *keys]) + ","
     for key, rows, end in (("generators", code.generators, ","), ("translates", code.translates, "}")):
         yield f' "{key}": ['
         for number, row in enumerate(rows, 1):
@@ -85,8 +78,16 @@ def _json_lines(code: "Code", extra: Mapping[str, Any]) -> Iterator[str]:
         yield f" ]{end}"
 
 
+def _moduli(space: RankSpace) -> dict[str, Any]:
+    """Where GF(q) has no Conway polynomial, the file says which basis of it is meant."""
+    home = space._field
+    is_standard = home.e == 1 or has_conway_polynomial(home.p, home.e)
+    return {"modulus": space.modulus} | ({} if is_standard else {"base_modulus": home.base_modulus})
+
+
 def _settings(space: RankSpace) -> str:
-    return f"# q={space.q} m={space.m} n={space.n} modulus={':'.join(map(str, space.modulus))}"
+    moduli = " ".join(f"{key}={':'.join(map(str, value))}" for key, value in _moduli(space).items())
+    return f"# q={space.q} m={space.m} n={space.n} {moduli}"
 
 
 def _skip_lines(code: "Code") -> Iterator[str]:

@@ -113,7 +113,10 @@ SPACE, LARGE = rm.RankSpace(2, 3, 3), rm.RankSpace(2, 30, 30)
         (lambda: Code(SPACE, [[1, 2, 4]]).encode([2]), "GF.2. are 0 to 1"),
         (lambda: Code(SPACE).puncture(3), "columns are 0 to 2"),
         (lambda: rm.LinearCode(SPACE, [[1, 2, 4]]).unencode([1, 2, 5]), "not in the code"),
-        (lambda: rm.LinearCode(LARGE, rm.GabidulinCode(LARGE, 9).generators).minimum_distance(), "steps"),
+        (
+            lambda: rm.LinearCode(LARGE, map(LARGE.random_vector, [None] * 9, range(9))).minimum_distance(),
+            "steps",
+        ),
         (lambda: rm.GabidulinCode(LARGE, 9).nearest_codeword(LARGE.random_vector(seed=0)), "steps"),
     ],
 )

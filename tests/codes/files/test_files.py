@@ -190,7 +190,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     WORDS.save(path)
     huge = codes.mrd_embedding_code(rm.RankSpace(2, 409, 300), 100)
     with pytest.raises(rm.LimitError, match="MiB; the limit is 256 MiB"):
-        huge.save(path)
+        rm.GabidulinCode(rm.RankSpace(2, 1279, 1279), 1000).save(path)
     with pytest.raises(rm.LimitError, match="would list"):
         huge.save(path, format="skip")
     with pytest.raises(ValueError, match="belongs to the code file"):
