@@ -1,1 +1,6 @@
+from ._budget import OutOfWork as OutOfWork
+from ._budget import announce as announce
+from ._budget import metered as metered
+from ._budget import spend as spend
+from ._budget import work_budget as work_budget
 from ._fractions import Fraction as Fraction

@@ -229,6 +229,10 @@ class Algebra:
             raise _NoClosedForm
 
     def _definition(self, function: SpecialFunction) -> Expr | None:
+        if hasattr(function, "_reduced"):
+            reduced = function._reduced(lambda form: self.region.implies(as_row(sympy.S(form))))
+            if reduced is not None:
+                return reduced
         if isinstance(function, qbinomial):
             n, k, q = function.args
             if (n - k).is_Integer and not k.is_Integer and self.region.implies(as_row(n)):

@@ -16,6 +16,7 @@ from rankmetric.symbolic.functions._substitution import LOOPS, substitute
 
 def as_conditions(given: Any) -> list[Basic]:
     """Return a condition, or several, as a flat list."""
+    given = given._sympy_() if hasattr(given, "_sympy_") else given
     if isinstance(given, Iterable) and not isinstance(given, str):
         return [condition for item in given for condition in as_conditions(item)]
     if given is False or given is sympy.false:

@@ -1,59 +1,21 @@
 """The identity check."""
 
 from collections import Counter
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import sympy
 from sympy import Basic, Expr
 
-from rankmetric.pickles import pickled_as
 from rankmetric.symbolic.algebra._cases import compare
 from rankmetric.symbolic.algebra._setting import Setting
 from rankmetric.symbolic.functions._numbers import as_expression
 from rankmetric.symbolic.proving._counterexample import find_counterexample
 from rankmetric.symbolic.proving._induction import holds_by_induction
+from rankmetric.symbolic.proving._steps import step
+from rankmetric.symbolic.proving._verdict import Verdict
 
 _QUICK_TRIES = 24
 _THOROUGH_TRIES = 240
-
-
-@pickled_as("rankmetric.symbolic")
-@dataclass(frozen=True, repr=False)
-class Verdict:
-    """The answer of :func:`check_identity`. It is true only for a proved identity.
-
-    Examples
-    --------
-    >>> from rankmetric.symbolic import check_identity, qinteger, n, q
-    >>> verdict = check_identity(qinteger(n, q), n)
-    >>> verdict.status, verdict.counterexample, verdict.values
-    ('refuted', {n: 2, q: 2}, (3, 2))
-    """
-
-    #: ``"proved"``, ``"refuted"`` or ``"undecided"``.
-    status: Literal["proved", "refuted", "undecided"]
-    #: The conditions under which the identity was judged, beyond the assumptions on its symbols.
-    conditions: tuple[Basic, ...]
-    #: For a refuted identity, a value for each symbol.
-    counterexample: dict[Expr, Expr] | None = None
-    #: The two sides at the counterexample.
-    values: tuple[Expr, Expr] | None = None
-    #: For an undecided identity, where the proof stopped.
-    reason: str = ""
-
-    def __bool__(self) -> bool:
-        return self.status == "proved"
-
-    def __repr__(self) -> str:
-        if self.counterexample is not None and self.values is not None:
-            point = ", ".join(f"{symbol} = {value}" for symbol, value in self.counterexample.items())
-            return (
-                f"Refuted{' at ' * bool(point)}{point}: the sides are {self.values[0]} and {self.values[1]}"
-            )
-        if self.status == "undecided":
-            return f"Undecided: {self.reason}"
-        return f"Proved{' for ' * bool(self.conditions)}{', '.join(map(str, self.conditions))}"
 
 
 def _sides(left: Any, right: Any) -> list[Expr]:
@@ -112,17 +74,22 @@ def check_identity(left: Any, right: Any = None, given: Any = ()) -> Verdict:
     sides = _sides(left, right)
     setting = Setting(sides, given)
     _check_exact(sympy.Tuple(*sides, *setting.conditions))
+    statement = sympy.Eq(*sides, evaluate=False)
     found = find_counterexample(setting, setting.region, _QUICK_TRIES)
     if found is None:
         gap, defined, reason = compare(setting, *setting.expressions)
         if gap is None or holds_by_induction(setting, *setting.expressions):
             if not defined:
                 raise ValueError("a side is undefined at every point that meets the conditions")
-            return Verdict("proved", setting.conditions)
+            steps = (step("Written out, the two sides are the same rational function."),)
+            return Verdict("proved", setting.conditions, statement=statement, steps=steps)
         searches = (find_counterexample(setting, region, _THOROUGH_TRIES) for region in (gap, setting.region))
         found = next(filter(None, searches), None)
         if found is None:
             return Verdict(
-                "undecided", setting.conditions, reason=f"{reason}, and no counterexample was found"
+                "undecided",
+                setting.conditions,
+                reason=f"{reason}, and no counterexample was found",
+                statement=statement,
             )
-    return Verdict("refuted", setting.conditions, *found)
+    return Verdict("refuted", setting.conditions, *found, statement=statement)
