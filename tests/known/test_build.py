@@ -49,7 +49,7 @@ def test_only_the_existence_bounds_have_no_code():
         for rho in range(1, min(m, n)):
             best = (rm.linear_covering_bounds if linear else rm.covering_bounds)(2, m, n, rho)
             sources = {reason.source for _, reason in best.upper_reason.chain()}
-            if not sources & {"jsl", "random_coding"}:
+            if not sources & {"jsl", "random_coding", "twisted_random"}:
                 assert constructive_reason(best.cell).value == best.upper
 
 
@@ -63,3 +63,26 @@ def test_a_large_code_is_written_as_generators_and_still_finds_its_codewords(cel
     assert code.size == rm.bounds.direct_sum(cell[0], max(cell[1:3]), min(cell[1:3]), cell[3])
     vector = code.space.random_vector(seed=1)
     assert code.space.distance(vector, code.codeword_within(vector)) <= cell[3]
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "flags"),
+    [
+        ("norm_trace", (3, 17, 17, 1), []),
+        ("twisted_mrd", (2, 17, 18, 2), []),
+        ("twisted_mrd", (4, 17, 17, 2), []),
+        ("twisted_mrd", (2, 300, 298, 5), []),
+        ("field_blocks", (3, 20, 22, 19), []),
+        ("field_blocks", (2, 64, 40, 39), []),
+        ("linear_gabidulin_sum", (4, 9, 40, 7), ["--linear"]),
+    ],
+)
+def test_a_construction_is_written_and_read_again_at_any_size(name, cell, flags, tmp_path, capsys):
+    (q, m, n, rho), path = cell, tmp_path / "code.json"
+    assert main(["code", *map(str, cell), *flags, "-o", str(path)]) == 0
+    assert f"by {name}" in capsys.readouterr().out
+    code, bound = rm.load_code(path), rm.bounds.catalog[name]
+    assert code.dimension == bound(*cell) if flags else code.size == bound(q, max(m, n), min(m, n), rho)
+    vector = code.space.random_vector(seed=1)
+    word = code.codeword_within(vector)
+    assert word in code and code.space.distance(vector, word) <= rho

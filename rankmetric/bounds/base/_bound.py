@@ -241,3 +241,6 @@ class Bound:
         from rankmetric.bounds.base._display import display_of
 
         return f"$\\displaystyle {display_of(self).latex()}$"
+
+    def _latex_(self) -> str:
+        return self._repr_latex_().strip("$")

@@ -9,9 +9,10 @@ from sympy.printing.pretty.stringpict import prettyForm
 from rankmetric.geometry import ball_volume
 from rankmetric.pickles import pickled_as
 from rankmetric.symbolic import d, m, n, q, rho
+from rankmetric.symbolic.functions import OwnFunction
 
 
-class _Unknown(Function):
+class _Unknown(OwnFunction):
     letter: ClassVar[str]
 
     def _shown(self) -> Sequence[Expr]:

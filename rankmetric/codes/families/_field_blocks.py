@@ -6,7 +6,7 @@ from typing import Any
 
 from rankmetric.codes.core._cosets import as_space
 from rankmetric.codes.families._covering import UprightCode
-from rankmetric.codes.space._checks import check_listing
+from rankmetric.codes.space._checks import as_generator, check_listing, random_below
 from rankmetric.codes.space._digits import Matrix, Vector, add, to_digits
 from rankmetric.codes.space._echelon import Echelon, Solver
 from rankmetric.codes.space._field import Field, dot
@@ -52,6 +52,12 @@ class FieldBlockCode(UprightCode):
         """The words."""
         check_listing(self.size, "words")
         return tuple(self)
+
+    def random_codeword(self, seed: Any = None) -> Vector:
+        """Return a uniform random word, without listing them."""
+        place = random_below(self.size, as_generator(seed))
+        block, factor = divmod(place - 1, self._home.order - 1)
+        return self._turned(self._word(block * self._width, factor + 1)) if place else (0,) * self.space.n
 
     @property
     def _coset_count(self) -> int:

@@ -11,8 +11,11 @@ import numpy as np
 from rankmetric.codes.core._code import Code
 from rankmetric.codes.core._linear import build_code
 from rankmetric.codes.families._covering import direct_sum_code, redundancy_code
+from rankmetric.codes.families._field_blocks import field_block_code
 from rankmetric.codes.families._gabidulin import GabidulinCode
+from rankmetric.codes.families._gabidulin_sum import gabidulin_sum_code
 from rankmetric.codes.families._mrd import mrd_code
+from rankmetric.codes.families._twisted import twisted_mrd_code
 from rankmetric.codes.files import _rows, _settings
 from rankmetric.codes.files._bulk import Middle, NotUniformError
 from rankmetric.codes.files._entries import whole_number
@@ -26,6 +29,9 @@ BUILDERS: dict[str, Callable[[RankSpace, dict[str, Any]], Code]] = {
     "mrd": lambda space, note: mrd_code(space, note["d"]),
     "redundancy": lambda space, note: redundancy_code(space, note["rho"]),
     "direct_sum": lambda space, note: direct_sum_code(space, note["partition"]),
+    "twisted_mrd": lambda space, note: twisted_mrd_code(space, note["rho"]),
+    "field_blocks": lambda space, note: field_block_code(space),
+    "gabidulin_sum": lambda space, note: gabidulin_sum_code(space, note["rho"]),
 }
 
 

@@ -103,3 +103,11 @@ def test_a_hopeless_search_is_refused_at_once():
         code.codeword_within([value % 2**60 for value in code.space.random_vector(seed=0)])
     with pytest.raises(rm.LimitError, match="would list"):
         _ = field_block_code(rm.RankSpace(2, 127, 80)).translates
+
+
+def test_a_random_block_word_is_uniform_and_needs_no_list():
+    small, large = field_block_code(rm.RankSpace(3, 2, 3)), field_block_code(rm.RankSpace(2, 127, 80))
+    blocks = field_block_code(rm.RankSpace(2, 5, 4))
+    assert {small.random_codeword(seed) for seed in range(100)} == set(small)
+    assert {blocks.random_codeword(seed) for seed in range(100)} == set(blocks)
+    assert large.random_codeword(1) in large
