@@ -1,4 +1,4 @@
-"""Exact covering: choose between the three methods, and climb through the radii."""
+"""Exact covering: choose between the methods, and climb through the radii."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from rankmetric._arguments import LimitError
-from rankmetric.codes.radius import _columns, _projections
+from rankmetric.codes.radius import _columns, _corners, _projections
 from rankmetric.codes.radius._running import Options, check_cost, describe_cost
 from rankmetric.codes.radius._sweep import Sweep
 from rankmetric.codes.space._checks import approximate
@@ -46,7 +46,9 @@ def _uses_columns(code: "Code", options: Options) -> bool:
     return options.method != "syndromes" and _columns.applies(code)
 
 
-def _projection(code: "Code", rho: int, options: Options) -> tuple[int, _projections.Projections] | None:
+def _projection(
+    code: "Code", rho: int, options: Options
+) -> tuple[int, _projections.Projections | _corners.Corners] | None:
     """Return the cheapest plan by projections with its cost, if that is the method to use."""
     if options.method not in ("auto", "projections"):
         return None
@@ -54,10 +56,11 @@ def _projection(code: "Code", rho: int, options: Options) -> tuple[int, _project
     if options.method == "auto" and direct < WORTH_PROJECTING:
         return None
     inner = replace(options, method="auto")
-    plans = [(plan.cost(partial(cost, options=inner)), plan) for plan in _projections.candidates(code, rho)]
+    candidates = _projections.candidates(code, rho) + _corners.candidates(code, rho, options)
+    plans = [(plan.cost(partial(cost, options=inner)), plan) for plan in candidates]
     best = min(plans, key=lambda pair: pair[0], default=None)
     if options.method == "projections" and best is None:
-        raise ValueError("the method 'projections' needs a small code with a zero column or a zero row")
+        raise ValueError("the method 'projections' needs a small code with a zero column, row or corner")
     return best if best and (options.method == "projections" or best[0] < direct) else None
 
 
