@@ -45,8 +45,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from rankmetric.codes.files import claimed
+
     image_format(args.output)
     options = {name: value for name, value in vars(args).items() if name in _OPTIONS}
-    save(PLOTS[args.kind](blank_axes(), **options).figure, args.output)
+    with claimed(args.output, "plot"):
+        save(PLOTS[args.kind](blank_axes(), **options).figure, args.output)
     print(f"wrote {args.output}", file=sys.stderr)
     return 0

@@ -2,23 +2,23 @@
 
 import json
 import os
-from dataclasses import asdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-from rankmetric.codes import LinearCode, load_code
-from rankmetric.codes.files import SUFFIXES, write_atomically
-from rankmetric.search._job import Found, Job, checked
+from rankmetric.codes import LinearCode
+from rankmetric.codes.files import (
+    ADVICE,
+    SUFFIXES,
+    check_held_radius,
+    claimed,
+    held_code,
+    read_object,
+    write_atomically,
+)
+from rankmetric.search._job import Found, Job, record_of
 
 FORMAT = "rankmetric-search/1"
-
-
-def _read_object(path: Path) -> dict[str, Any]:
-    try:
-        content = json.loads(path.read_bytes())
-    except ValueError:
-        return {}
-    return content if isinstance(content, dict) else {}
 
 
 class Checkpoint:
@@ -31,41 +31,62 @@ class Checkpoint:
         if SUFFIXES.get(self.path.suffix.lower(), "json") != "json":
             raise ValueError(f"a search writes JSON, so its output cannot end in {self.path.suffix}")
         self.state_path = self.path.with_name(f"{self.path.name}.state")
-        self._settings = {"format": FORMAT, **asdict(job), "size": size}
+        self._settings = {
+            "format": FORMAT,
+            **{name: getattr(job, name) for name in ("q", "m", "n", "rho")},
+            "method": "linear" if job.linear and job.method == "auto" else job.method,
+            "seed": job.seed,
+            "size": size,
+        }
+        self._seen = self._stamp()
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Keep other writers off both files."""
+        with claimed(self.path, "code"):
+            self.next_trial()
+            with claimed(self.state_path, "search state"):
+                self._seen = self._stamp()
+                yield
+
+    def _stamp(self) -> tuple[int, int] | None:
+        return ((stat := self.path.stat()).st_mtime_ns, stat.st_size) if self.path.exists() else None
 
     def best(self) -> Found | None:
         """Return the code that the file holds, checked again. Any other content is left alone."""
-        if not self.path.exists() or not self.path.stat().st_size:
+        job = self.job
+        code = held_code(self.path, job.q, job.m, job.n)
+        if code is None:
             return None
-        job, advice = self.job, "name another output, or remove it"
-        try:
-            code = load_code(self.path)
-        except ValueError as error:
-            raise ValueError(f"cannot resume: {error}; {advice}") from None
-        if (code.space.q, code.space.m, code.space.n) != (job.q, job.m, job.n):
-            raise ValueError(f"{self.path} holds a code in another space, {code.space._name}; {advice}")
-        if job.method == "linear" and not isinstance(code, LinearCode):
-            raise ValueError(f"{self.path} holds a code that is not given as linear; {advice}")
-        found = checked(code, job.rho, "given")
-        if found is None:
-            raise ValueError(f"{self.path} holds a code of covering radius above {job.rho}; {advice}")
-        record = _read_object(self.path).get("record")
-        if isinstance(record, dict) and (record.get("rho"), record.get("size")) == (job.rho, code.size):
-            return Found(code, found.record | record)
-        return found
+        if job.linear and not isinstance(code, LinearCode):
+            raise ValueError(f"{self.path} holds a code that is not given as linear; {ADVICE}")
+        with record_of(code, job.rho, "given") as record:
+            check_held_radius(self.path, code, job.rho)
+        stored = read_object(self.path).get("record")
+        is_its_own = isinstance(stored, dict) and (stored.get("rho"), stored.get("size")) == (
+            job.rho,
+            code.size,
+        )
+        return Found(code, record | stored if is_its_own else record)  # type: ignore[operator]
 
     def next_trial(self) -> int:
         """Return where an earlier run with the same settings stopped, or else 0."""
         if not self.state_path.exists():
             return 0
-        state = _read_object(self.state_path)
+        state = read_object(self.state_path)
         number = state.pop("next_trial", None)
         if state.get("format") != FORMAT or type(number) is not int or number < 0:
             raise ValueError(f"{self.state_path} is not the state of a search; remove it to start at trial 0")
         return number if state == self._settings else 0
 
     def save_code(self, found: Found) -> None:
+        # The lock binds only this package, and someone may have copied a better code there.
+        if self._stamp() not in (None, self._seen):
+            raise OSError(f"another program has changed {self.path}, so it is left as it is")
         found.code.save(self.path, {"record": found.record}, format="json")
+        self._seen = self._stamp()
 
     def save_state(self, next_trial: int) -> None:
-        write_atomically(self.state_path, [json.dumps(self._settings | {"next_trial": next_trial})])
+        write_atomically(
+            self.state_path, [json.dumps(self._settings | {"next_trial": next_trial})], "search state"
+        )

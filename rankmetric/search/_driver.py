@@ -3,7 +3,7 @@
 import math
 import os
 import sys
-from concurrent.futures import BrokenExecutor, Executor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from contextlib import nullcontext
 from dataclasses import dataclass
 from numbers import Real
@@ -11,7 +11,8 @@ from time import monotonic
 from typing import Any
 
 from rankmetric import codes
-from rankmetric._arguments import as_integer
+from rankmetric._arguments import LimitError, as_integer
+from rankmetric._interrupts import interruptible
 from rankmetric.codes import Code, RankSpace
 from rankmetric.codes.radius import available_cores
 from rankmetric.codes.space import ball_size
@@ -23,6 +24,9 @@ from rankmetric.search._schedule import Schedule, local_executor
 DEFAULT_SECONDS = 10
 SAVE_SECONDS = 1
 REPORT_SECONDS = 10
+MAX_PROCESSES = 1024
+MAX_TRIVIAL_BITS = 2**20
+MAX_WHOLE_LENGTH = 1024
 
 
 @pickled_as("rankmetric.search")
@@ -36,7 +40,7 @@ class SearchResult:
         The smallest code found, which has passed the exhaustive check.
     record : dict or None
         Its size and radius, the method, seed and options that find it again, and the cost of the check.
-    stopped : {"time", "trials", "size", "optimal", "interrupted"}
+    stopped : {"time", "trials", "size", "optimal", "interrupted", "failed"}
         Why the search ended. "size" means that the size asked for was reached, and "optimal" that the
         sphere covering bound allows no smaller code of the kind.
     next_trial : int
@@ -87,8 +91,9 @@ def find_covering_code(
     Parameters
     ----------
     q, m, n, rho : int
-    method : {"auto", "greedy", "local", "linear", "additive", "cosets", "orbits", "subfield"}
-        "auto" mixes the methods that suit the size of the space.
+    method : str
+        "greedy", "local", "linear", "parity", "additive", "twisted", "cosets", "orbits" or "subfield".
+        The default, "auto", mixes those that suit the size of the space.
     linear : bool
         Keep to codes that are linear over :math:`\mathrm{GF}(q^m)`.
     size : int, optional
@@ -116,6 +121,9 @@ def find_covering_code(
     ------
     LimitError
         If the space is too large for the method.
+    OSError
+        If the output may not be written, or if the search breaks off, as when its workers are lost.
+        In that case the attribute ``result`` of the error holds the best code so far.
 
     Examples
     --------
@@ -125,7 +133,7 @@ def find_covering_code(
     """
     space = RankSpace(q, m, n)
     rho, seed = as_integer(rho, "rho", 0), as_integer(seed, "seed", 0)
-    job = Job(space.q, space.m, space.n, rho, check_method(method, linear), seed)
+    job = Job(space.q, space.m, space.n, rho, method, seed, check_method(method, linear))
     size = None if size is None else as_integer(size, "size", 1)
     count = math.inf if trials is None else as_integer(trials, "trials", 1)
     seconds = _as_seconds(time, DEFAULT_SECONDS if trials is None else math.inf)
@@ -133,31 +141,52 @@ def find_covering_code(
     is_trivial = not 0 < rho < min(space.m, space.n)
     if not is_trivial:
         job.methods()
+    elif space.m * space.n * math.log2(space.q) > MAX_TRIVIAL_BITS or (
+        not rho and space.n > MAX_WHOLE_LENGTH
+    ):
+        raise LimitError(
+            f"at radius {rho} the code is {'one word' if rho else 'the whole space'}, which is built only "
+            f"in a space of up to 2^{MAX_TRIVIAL_BITS} words, and at radius 0 up to length {MAX_WHOLE_LENGTH}"
+        )
+    if executor is None and workers > MAX_PROCESSES:
+        raise LimitError(f"that is {workers} worker processes on one machine; the limit is {MAX_PROCESSES}")
     checkpoint = None if output is None else Checkpoint(output, job, size)
-    if first_trial is None:
-        first_trial = checkpoint.next_trial() if checkpoint else 0
-    run = _Run(job, size, checkpoint, progress, as_integer(first_trial, "first_trial", 0))
+    with checkpoint.held() if checkpoint else nullcontext():
+        if first_trial is None:
+            first_trial = checkpoint.next_trial() if checkpoint else 0
+        with interruptible():
+            run = _Run(job, size, checkpoint, progress, as_integer(first_trial, "first_trial", 0))
+        if is_trivial:
+            run.keep(checked(codes.zero_code(space) if rho else codes.whole_space(space), rho, "trivial"))
+        if not run.goal_met():
+            run.save_state()
+            _search(run, executor, workers, run.next_trial + count, seconds)
+    return run.result()
 
-    if is_trivial:
-        run.keep(checked(codes.zero_code(space) if rho else codes.whole_space(space), rho, "trivial"))
-    if not run.goal_met():
-        run.save_state()
-        try:
+
+def _search(run: "_Run", executor: Executor | None, workers: int, stop: float, seconds: float) -> None:
+    """Run the trials, and let no way of ending them lose the best code."""
+    try:
+        with interruptible():
             run.say("loading the kernels, which are compiled on first use")
-            compile_kernels(job.method, space.q % 2 == 1)
-            with nullcontext(executor) if executor else local_executor(workers) as pool:
-                run.search(pool, workers, run.next_trial + count, seconds)
-        except KeyboardInterrupt:
-            run.stopped = "interrupted"
-        except BrokenExecutor as error:
-            raise OSError("a worker process died, perhaps for lack of memory") from error
-    best = run.best
-    return SearchResult(
-        best.code if best else None,
-        best.record if best else None,
-        run.goal_met() or run.stopped,
-        run.next_trial,
-    )
+            compile_kernels(run.job)
+            with nullcontext(executor) if executor else local_executor(run.job, workers) as pool:
+                run.search(pool, workers, stop, seconds)
+    except KeyboardInterrupt:
+        run.stopped = "interrupted"
+    except Exception as error:
+        # Each kind of executor has its own errors for a lost worker or scheduler.
+        if isinstance(error, OSError):
+            cause = str(error)
+        elif isinstance(error, BrokenExecutor | MemoryError):
+            cause = "a worker process died, perhaps for lack of memory"
+        elif isinstance(error, CancelledError):
+            cause = "the executor cancelled the trials"
+        else:
+            cause = f"a trial failed with {type(error).__name__}: {error}"
+        run.stopped, failure = "failed", OSError(cause)
+        failure.result = run.result()  # type: ignore[attr-defined]
+        raise failure from error
 
 
 def _as_seconds(time: Any, default: float) -> float:
@@ -195,7 +224,9 @@ class _Run:
         job, size = self.job, self.best.code.size
         if self.size is not None and size <= self.size:
             return "size"
-        smaller = {"linear": size // job.q**job.m, "additive": size // job.q}.get(job.method, size - 1)
+        smaller = (
+            size // job.q**job.m if job.linear else size // job.q if job.method == "additive" else size - 1
+        )
         return "optimal" if smaller < self.least else None
 
     def below(self) -> int:
@@ -210,6 +241,10 @@ class _Run:
             self.best = found
             if self.checkpoint:
                 self.checkpoint.save_code(found)
+
+    def result(self) -> SearchResult:
+        code, record = (self.best.code, self.best.record) if self.best else (None, None)
+        return SearchResult(code, record, self.goal_met() or self.stopped, self.next_trial)
 
     def save_state(self) -> None:
         if self.checkpoint:
@@ -239,7 +274,7 @@ class _Run:
                     reported = now
         finally:
             # A code from a later trial is kept too, and running that trial again does no harm.
-            for found in schedule.finished_early():
-                self.keep(found)
+            early = schedule.finished_early()
             schedule.cancel()
+            self.keep(min(early, key=lambda found: found.code.size, default=None))
             self.save_state()

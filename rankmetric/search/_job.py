@@ -1,19 +1,22 @@
 """What a search is for, and one checked attempt at it."""
 
-import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
+from math import log2
 from random import Random
 from typing import Any
 
 from rankmetric._arguments import LimitError, unknown_name
+from rankmetric._jit import working_seconds
 from rankmetric.codes import Code, LinearCode, RankSpace
-from rankmetric.search._frame import Frame, frames
-from rankmetric.search._trials import METHODS
+from rankmetric.search.finding._trials import METHODS
 
 PROVERS = {"exhaustive": "exhaustive_search", "partition": "partition_proof"}
 MAX_Q = 256
-MAX_AUTOMATIC_GREEDY = 2**16
+MAX_AUTOMATIC_GREEDY_BITS = 16
+_SMALL_CELLS = {"parity": (4, 2, 1), "twisted": (3, 3, 1)}
 
 
 @dataclass(frozen=True)
@@ -24,24 +27,29 @@ class Found:
     record: dict[str, Any]
 
 
-def checked(code: Code, rho: int, method: str, seed: int | None = None, **options: int) -> Found | None:
-    """Return the code with its record if the exhaustive check accepts it."""
-    started = time.perf_counter()
-    if not code.covers(rho, threads=1, progress=False):
-        return None
-    record = {"rho": rho, "size": code.size, "method": method, "seed": seed}
+@contextmanager
+def record_of(
+    code: Code, rho: int, method: str, seed: int | None = None, **options: int
+) -> Iterator[dict[str, Any]]:
+    """Give the record of a code, which is complete once the block has run the exhaustive check."""
+    record: dict[str, Any] = {"rho": rho, "size": code.size, "method": method, "seed": seed}
     if options:
         record["options"] = options
-    record |= {
-        "check_seconds": round(time.perf_counter() - started, 3),
-        "check_cost": code.covering_cost(rho),
-    }
-    return Found(code, record)
+    started = working_seconds()
+    yield record
+    record |= {"check_seconds": round(working_seconds() - started, 3), "check_cost": code.covering_cost(rho)}
+
+
+def checked(code: Code, rho: int, method: str, seed: int | None = None, **options: int) -> Found | None:
+    """Return the code with its record if the exhaustive check accepts it."""
+    with record_of(code, rho, method, seed, **options) as record:
+        covers = code.covers(rho, threads=1, progress=False)
+    return Found(code, record) if covers else None
 
 
 @dataclass(frozen=True)
 class Job:
-    """A cell with 0 < rho < min(m, n), a method and a seed."""
+    """A cell with 0 < rho < min(m, n), a method and a seed. "auto" keeps to linear codes if ``linear``."""
 
     q: int
     m: int
@@ -49,21 +57,25 @@ class Job:
     rho: int
     method: str
     seed: int
+    linear: bool = False
 
-    def frames(self, method: str) -> list[Frame]:
-        """Return the frames in which a method can work."""
-        return [frame for frame in frames(self.q, self.m, self.n, self.rho) if METHODS[method].suits(frame)]
+    def settings(self, method: str) -> list[Any]:
+        """Return the frames, shapes or subfields in which a method can work."""
+        return list(METHODS[method].settings(self.q, self.m, self.n, self.rho))
 
     def methods(self) -> list[str]:
         """Return the methods that take turns, or raise LimitError if the cell is too large for all."""
-        wanted = list(METHODS) if self.method == "auto" else [self.method]
-        if self.method == "auto" and self.q ** (self.m * self.n) > MAX_AUTOMATIC_GREEDY:
-            wanted.remove("greedy")
-        usable = [method for method in wanted if self.q <= MAX_Q and self.frames(method)]
+        wanted = [self.method]
+        if self.method == "auto":
+            is_small = self.m * self.n * log2(self.q) <= MAX_AUTOMATIC_GREEDY_BITS
+            wanted = [name for name in METHODS if name != "greedy" or is_small]
+            wanted = [name for name in wanted if METHODS[name].is_linear or not self.linear]
+        usable = [method for method in wanted if self.q <= MAX_Q and self.settings(method)]
         if not usable:
             limit = METHODS[wanted[-1]].limit if self.q <= MAX_Q else f"q at most {MAX_Q}"
+            fault = "does not suit" if self.method in ("parity", "twisted") else "is too large for"
             raise LimitError(
-                f"a space of {self.q}^{self.m * self.n} words at radius {self.rho} is too large for "
+                f"a space of {self.q}^{self.m * self.n} words at radius {self.rho} {fault} "
                 f"method {self.method}, which needs {limit}"
             )
         return usable
@@ -74,35 +86,43 @@ class Job:
         shares = [METHODS[method].share for method in methods]
         method = Random(f"{self.seed} {number}").choices(methods, shares)[0]
         rng = Random(f"{method} {self.seed} {number}")
-        candidate = METHODS[method].run(self.frames(method), below, rng)
+        candidate = METHODS[method].run(self.settings(method), below, rng)
         if candidate is None:
             return None
         space = RankSpace(self.q, self.m, self.n)
-        if method == "linear":
+        if METHODS[method].is_linear:
             code: Code = LinearCode(space, LinearCode(space, candidate.generators).systematic_form()[0])
         else:
             generators = Code(space, candidate.generators).systematic_form()[0]
             code = Code(space, generators, sorted(candidate.translates))
         if code.size >= below:
             return None
-        return checked(code, self.rho, method, self.seed, size=below - 1, first_trial=number)
+        try:
+            return checked(code, self.rho, method, self.seed, size=below - 1, first_trial=number)
+        except LimitError:
+            # Another trial may well give a code that can be checked.
+            return None
 
 
-def check_method(method: str, linear: bool) -> str:
-    """Return the method to run, after checking that it exists and gives the kind of code asked for."""
+def check_method(method: str, linear: bool) -> bool:
+    """Check that a method exists and gives the kind of code asked for, and tell whether that is linear."""
     if method in PROVERS:
         raise ValueError(f"the {method} method has its own call, rankmetric.search.{PROVERS[method]}")
     if method != "auto" and method not in METHODS:
         raise ValueError(unknown_name("method", method, ["auto", *METHODS, *PROVERS]))
-    if linear and method not in ("auto", "linear"):
-        raise ValueError(f"method {method} does not keep to linear codes; use method linear")
-    return "linear" if linear else method
+    if linear and method != "auto" and not METHODS[method].is_linear:
+        raise ValueError(f"method {method} does not keep to linear codes; use method linear or parity")
+    return bool(linear) if method == "auto" else METHODS[method].is_linear
 
 
 @cache
-def compile_kernels(method: str, odd: bool) -> None:
+def _compile_method(method: str, odd: bool) -> None:
+    q, (m, n, rho) = 3 if odd else 2, _SMALL_CELLS.get(method, (3, 3, 2))
+    for number in range(6):
+        Job(q, m, n, rho, method, 0).attempt(number, q ** (m * (n - rho)) + 1)
+
+
+def compile_kernels(job: Job) -> None:
     """Compile, or load from the cache, before the clock starts and before each worker would."""
-    job = Job(3 if odd else 2, 3, 3, 2, method, 0)
-    for name in job.methods():
-        for number in range(6):
-            Job(job.q, job.m, job.n, job.rho, name, 0).attempt(number, job.q**3 + 1)
+    for method in job.methods():
+        _compile_method(method, job.q % 2 == 1)

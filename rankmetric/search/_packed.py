@@ -5,30 +5,45 @@ array ``rows`` whose entry i is zero, or the basis vector whose leading digit is
 """
 
 import numpy as np
-from numba import njit
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
+from rankmetric._jit import kernel
+
 Words = NDArray[np.int64]
 MAX_WORD = 2**62
+# Division by a variable is slow, so for p = 3 sums are looked up, four digits at a time.
+_TRITS = np.arange(81)[:, None] // 3 ** np.arange(4) % 3
+_TERNARY_SUMS = (
+    ((_TRITS[:, None] + np.arange(3)[:, None, None, None] * _TRITS) % 3 @ 3 ** np.arange(4))
+    .astype(np.uint8)
+    .ravel()
+)
 
 
-@njit(cache=True)
+@kernel()
 def _add_digits(x: int, factor: int, y: int, p: int) -> int:
     total, place = 0, 1
+    if p == 3:
+        left, right, base = np.uint64(x), np.uint64(y), np.uint64(81)
+        while right:
+            entry = (np.uint64(factor) * base + left % base) * base + right % base
+            total += _TERNARY_SUMS[entry] * place
+            left, right, place = left // base, right // base, place * 81
+        return total + np.int64(left) * place
     while y:
         total += (x % p + factor * (y % p)) % p * place
         x, y, place = x // p, y // p, place * p
     return total + x * place
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def add(x: int, factor: int, y: int, p: int) -> int:
     """Return x + factor * y, for 0 < factor < p."""
     return x ^ y if p == 2 else _add_digits(x, factor, y, p)
 
 
-@njit(cache=True)
+@kernel()
 def apply(images: Words, x: int, p: int) -> int:
     """Return the image of ``x`` under a linear map."""
     total = place = 0
@@ -36,6 +51,10 @@ def apply(images: Words, x: int, p: int) -> int:
         while x:
             total ^= images[trailing_zeros(x)]
             x &= x - 1
+    while x and p == 3:
+        if x % 3:
+            total = _add_digits(total, x % 3, images[place], 3)
+        x, place = x // 3, place + 1
     while x:
         if x % p:
             total = _add_digits(total, x % p, images[place], p)
@@ -43,7 +62,7 @@ def apply(images: Words, x: int, p: int) -> int:
     return total
 
 
-@njit(cache=True)
+@kernel()
 def apply_all(images: Words, words: Words, p: int) -> Words:
     """Return the images of ``words`` under a linear map."""
     result = np.empty(len(words), np.int64)
@@ -52,7 +71,7 @@ def apply_all(images: Words, words: Words, p: int) -> Words:
     return result
 
 
-@njit(cache=True)
+@kernel()
 def dot(x: int, y: int, p: int) -> int:
     """Return the standard inner product."""
     total = 0
@@ -62,7 +81,7 @@ def dot(x: int, y: int, p: int) -> int:
     return total % p
 
 
-@njit(cache=True)
+@kernel()
 def insert(rows: Words, x: int, p: int) -> bool:
     """Add ``x`` to a subspace in echelon form, and tell whether the subspace grew."""
     while x:
@@ -70,6 +89,8 @@ def insert(rows: Words, x: int, p: int) -> bool:
             place, digit = 63 - leading_zeros(x), 1
         else:
             place, digit = 0, x
+            while p == 3 and digit >= 3:
+                place, digit = place + 1, digit // 3
             while digit >= p:
                 place, digit = place + 1, digit // p
         if not rows[place]:
@@ -82,7 +103,7 @@ def insert(rows: Words, x: int, p: int) -> bool:
     return False
 
 
-@njit(cache=True)
+@kernel()
 def fill_parity_check(rows: Words, check: Words, p: int) -> int:
     """Write a map whose kernel is the subspace ``rows``, and return the number of syndromes."""
     syndromes = unit = 1
@@ -96,7 +117,7 @@ def fill_parity_check(rows: Words, check: Words, p: int) -> int:
     return syndromes
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def extend_span(words: Words, count: int, vector: int, p: int) -> int:
     """Append the shifts of the first ``count`` words by the multiples of ``vector``."""
     if p == 2:
@@ -108,7 +129,7 @@ def extend_span(words: Words, count: int, vector: int, p: int) -> int:
     return count * p
 
 
-@njit(cache=True)
+@kernel()
 def span(basis: Words, p: int) -> Words:
     """Return every combination of ``basis``, indexed by its packed coefficients."""
     words = np.zeros(p ** len(basis), np.int64)
@@ -118,7 +139,7 @@ def span(basis: Words, p: int) -> Words:
     return words
 
 
-@njit(cache=True)
+@kernel()
 def shifted(words: Words, factor: int, vector: int, p: int) -> Words:
     """Return ``words`` + factor * ``vector``."""
     result = np.empty(len(words), np.int64)
@@ -127,7 +148,7 @@ def shifted(words: Words, factor: int, vector: int, p: int) -> Words:
     return result
 
 
-@njit(cache=True)
+@kernel()
 def polynomial_kernel(coefficients: Words, operator: Words, basis: Words, p: int) -> Words:
     """Return a basis of the vectors in the span of ``basis`` that f(``operator``) sends to zero."""
     sources = basis.copy()
@@ -153,7 +174,7 @@ def polynomial_kernel(coefficients: Words, operator: Words, basis: Words, p: int
     return sources[:found]
 
 
-@njit(cache=True)
+@kernel()
 def orbit_labels(permutations: Words) -> Words:
     """Label each point with the least point of its orbit under the rows of ``permutations``."""
     points = permutations.shape[1]
@@ -174,7 +195,7 @@ def orbit_labels(permutations: Words) -> Words:
     return labels
 
 
-@njit(cache=True)
+@kernel()
 def draw(state: NDArray[np.uint64], bound: int) -> int:
     """Return a number below ``bound`` by SplitMix64, whose stream no library version can change."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)

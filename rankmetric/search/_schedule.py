@@ -2,18 +2,21 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
 from typing import Any
 
 from loky import ProcessPoolExecutor
 
-from rankmetric.search._job import Found, Job
+from rankmetric.search._job import Found, Job, compile_kernels
 
 BATCH_SECONDS = 0.2
 MAX_BATCH = 1000
@@ -86,16 +89,29 @@ class Schedule:
             self._queue.pop().cancel()
 
 
-def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+def _serve(lifeline: Connection) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it. Its end of the pipe closes when it dies."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        with suppress(EOFError, OSError):
+            lifeline.recv()
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process that is started in the block does not see Ctrl-C, even before it has run ``_serve``."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 class _ProcessPool(ProcessPoolExecutor):
@@ -108,14 +124,21 @@ class _ProcessPool(ProcessPoolExecutor):
 
 
 @contextmanager
-def local_executor(workers: int) -> Iterator[Executor]:
+def local_executor(job: Job, workers: int) -> Iterator[Executor]:
     """Give one thread, or a pool of processes that needs no ``__main__`` guard in the caller's script."""
     if workers == 1:
         with ThreadPoolExecutor(1) as thread:
             yield thread
         return
-    pool = _ProcessPool(workers, initializer=_serve, initargs=(os.getpid(),))
-    try:
-        yield pool
-    finally:
-        pool.shutdown(kill_workers=True)
+    lifeline, own_end = Pipe(duplex=False)
+    with lifeline, own_end:
+        pool = _ProcessPool(workers, initializer=_serve, initargs=(lifeline,))
+        try:
+            with _interrupts_held():
+                loading = [pool.submit(compile_kernels, job) for _ in range(workers)]
+            # With no cache on disk each worker compiles for itself, which must not use up the time.
+            while not wait(loading, POLL_SECONDS, FIRST_COMPLETED).done:
+                pass
+            yield pool
+        finally:
+            pool.shutdown(kill_workers=True)

@@ -7,9 +7,9 @@ from numba import njit
 from timing import best_time, report
 
 from rankmetric.search import find_covering_code
-from rankmetric.search._frame import frames
-from rankmetric.search._greedy import ball_of_syndromes, greedy_centres
 from rankmetric.search._packed import parity_check
+from rankmetric.search.finding._frame import frames
+from rankmetric.search.finding._greedy import ball_of_syndromes, greedy_centres
 
 
 @njit

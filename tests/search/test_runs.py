@@ -7,15 +7,15 @@ import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 
 import pytest
 
 import rankmetric as rm
 from rankmetric.cli import main
 from rankmetric.search import find_covering_code
-from rankmetric.search._job import compile_kernels
-from rankmetric.search._trials import METHODS, Candidate, Method
+from rankmetric.search._job import Job, compile_kernels
+from rankmetric.search.finding._trials import METHODS, Candidate, Method
 
 CELL = (2, 5, 4, 2)
 posix = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -83,7 +83,7 @@ def test_the_time_budget_ends_a_search_that_cannot_succeed():
 
 
 def test_a_code_that_fails_the_check_is_never_reported(monkeypatch, tmp_path):
-    compile_kernels("local", False)
+    compile_kernels(Job(*CELL, "local", 0))
     wrong = Candidate([], [[0, 0], [0, 1]])
     monkeypatch.setitem(METHODS, "local", Method(lambda *_: wrong, 1))
     result = find_covering_code(2, 2, 2, 1, method="local", trials=3, workers=1, output=tmp_path / "c.json")
@@ -122,6 +122,16 @@ def test_a_missed_target_exits_1(capsys):
         ("2 6 6 2 --method greedy", "at most 2^22 words"),
         ("2 40 40 20", "too large"),
         ("2 400 400 200", "too large"),
+        ("2 1000000000 5 2 --dimension 4", "more than 2048 bits"),
+        ("3 5 1000000000 2 --dimension 1000000000", "the length n is"),
+        ("3 1000 60000 2 --dimension 50000", "3^50000000 words"),
+        ("3 1000 60000 1000", "built only"),
+        ("2 5 60000 0", "built only"),
+        ("2 1000000000 5 2 --method exhaustive --dimension 4", "the limit"),
+        ("2 1000000000 5 2 --method partition", "limit"),
+        ("2 3 3 1 --workers 1000000000", "the limit is 1024"),
+        ("2 5 5 2 --method parity", "m not prime"),
+        ("2 3 3 1 --state s", "only to the exhaustive"),
         ("257 2 2 1", "q at most 256"),
         ("2 3 3 1 -o code.csv", "writes JSON"),
         ("2 3 3 1 -o missing/code.json", "No such file"),
@@ -139,7 +149,7 @@ def test_bad_input_gets_one_line(words, cause, capsys, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("my notes", "cannot resume"),
+        ("my notes", "holds no code"),
         (rm.LinearCode(rm.RankSpace(2, 4, 3), [[1, 2, 4]]), "another space"),
         (rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 0, 0]]), "covering radius above 1"),
     ],
@@ -162,7 +172,7 @@ def test_a_damaged_state_file_is_named(tmp_path):
 @posix
 @pytest.mark.parametrize("how", ["interrupt", "kill"])
 def test_the_best_code_outlives_the_process_and_the_run_resumes(how, tmp_path):
-    compile_kernels("auto", False)
+    compile_kernels(Job(*CELL, "auto", 0))
     output = tmp_path / "code.json"
     words = [sys.executable, "-m", "rankmetric", "search", *map(str, CELL), "--time", "120", "-o", output]
     with subprocess.Popen(
@@ -210,3 +220,67 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_code(serial, tmp_path
         wait_for(lambda: victim not in client.nthreads())
     assert statuses == [0] and next_trial(output) == 30
     assert rm.load_code(output) == serial.code
+
+
+class DyingPool(ThreadPoolExecutor):
+    """Loses its worker once a trial has given a code."""
+
+    has_found = False
+
+    def submit(self, function, *arguments):
+        def run():
+            if self.has_found and arguments[-1] < 257:
+                raise BrokenExecutor
+            batch = function(*arguments)
+            self.has_found |= bool(batch.found)
+            return batch
+
+        return super().submit(run)
+
+
+def printed_code(out):
+    lines = dict(line.split(" ", 1) for line in out.splitlines())
+    return rm.codes.Code(
+        rm.RankSpace(*CELL[:3]), *(json.loads(lines[key]) for key in ("generators", "translates"))
+    )
+
+
+def test_a_lost_worker_gives_one_line_and_the_best_code(monkeypatch, capsys):
+    monkeypatch.setattr("rankmetric.search._driver.local_executor", lambda *_: DyingPool(1))
+    assert command(*CELL, "--time", 60) == 2
+    out, err = capsys.readouterr()
+    assert err.splitlines()[-1] == "rankmetric search: a worker process died, perhaps for lack of memory"
+    assert printed_code(out).covers(2)
+
+
+def test_a_code_that_another_program_puts_in_the_output_stays(tmp_path):
+    output = tmp_path / "code.json"
+
+    class Meddler(ThreadPoolExecutor):
+        def submit(self, *arguments):
+            output.write_text("precious")
+            return super().submit(*arguments)
+
+    with Meddler(1) as pool, pytest.raises(OSError, match="another program") as caught:
+        find_covering_code(*CELL, trials=50, executor=pool, workers=1, output=output)
+    assert output.read_text() == "precious" and caught.value.result.code.covers(2)
+
+
+@pytest.mark.parametrize("lost", ["scheduler", "worker"])
+def test_a_lost_cluster_gives_one_line_and_the_best_code(lost, tmp_path, capsys, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("rankmetric.cli._search._cluster.WORKERLESS_SECONDS", 0.5)
+    output, statuses = tmp_path / "code.json", []
+    options = {"host": "127.0.0.1", "protocol": "tcp", "scheduler_port": 0, "dashboard_address": None}
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options) as cluster:
+        words = (*CELL, "--trials", 10**9, "--scheduler", cluster.scheduler_address, "-o", output)
+        search = threading.Thread(target=lambda: statuses.append(command(*words)), daemon=True)
+        search.start()
+        wait_for(output.exists)
+        cluster.sync((cluster.scheduler if lost == "scheduler" else cluster.workers[0]).close)
+        search.join(90)
+    out, err = capsys.readouterr()
+    assert statuses == [2] and printed_code(out) == rm.load_code(output)
+    (line,) = (line for line in err.splitlines() if line.startswith("rankmetric search: "))
+    assert lost in line and line.endswith("was lost")

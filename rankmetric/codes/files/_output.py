@@ -72,7 +72,7 @@ def _check_replaceable(path: FilePath, kind: Kind) -> None:
     # The text forms of a code have no mark to know them by.
     if held != kind and (held, kind) != (_UNKNOWN, "code"):
         what = f"something other than a {kind}" if held == _UNKNOWN else f"a {held}, not a {kind}"
-        raise FileExistsError(f"{path} holds {what}; {ADVICE}")
+        raise ValueError(f"{path} holds {what}; {ADVICE}")
 
 
 def _try_lock(descriptor: int) -> bool:
@@ -130,7 +130,7 @@ def _locked(target: Path, path: FilePath) -> Iterator[None]:
 
 @contextmanager
 def claimed(path: FilePath | None, kind: Kind) -> Iterator[None]:
-    """Keep other writers off a path for the block, or raise OSError at once if it may not be written.
+    """Keep other writers off a path for the block, or raise at once if it may not be written.
 
     A thread may claim a path that it holds already. None claims nothing.
     """

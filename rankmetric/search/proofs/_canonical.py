@@ -6,12 +6,12 @@ next unit vector. The canonical form is the least result over all orders and bas
 """
 
 from dataclasses import dataclass
-from functools import cache
 from itertools import permutations
 
 import numpy as np
-from numba import njit
 
+from rankmetric._cache import bounded_cache
+from rankmetric._jit import kernel
 from rankmetric.search._packed import Words, add, span
 from rankmetric.search.proofs._cell import Cell, frames
 
@@ -20,7 +20,7 @@ MAX_WORDS = 8
 _UNSET = 2**62
 
 
-@njit(cache=True)
+@kernel()
 def _grow(listed: Words, label: Words, size: int, vector: int, multiples: Words, p: int) -> int:
     """Add a basis vector to a span, ``listed`` by coordinates and inverted in ``label``."""
     for scalar in range(1, len(multiples)):
@@ -32,21 +32,21 @@ def _grow(listed: Words, label: Words, size: int, vector: int, multiples: Words,
     return size * len(multiples)
 
 
-@njit(cache=True)
+@kernel()
 def _shrink(listed: Words, label: Words, size: int, smaller: int) -> int:
     for i in range(smaller, size):
         label[listed[i]] = -1
     return smaller
 
 
-@njit(cache=True)
+@kernel()
 def _zero_span(count: int) -> tuple[Words, Words]:
     label = np.full(count, -1, np.int64)
     label[0] = 0
     return np.zeros(count, np.int64), label
 
 
-@njit(cache=True)
+@kernel()
 def _differences(words: Words, n: int, height: int, multiples: Words, p: int) -> Words:
     """Return (C_j - C_i) v at [i, v, j]."""
     q, count = len(multiples), len(words)
@@ -61,7 +61,7 @@ def _differences(words: Words, n: int, height: int, multiples: Words, p: int) ->
     return table
 
 
-@njit(cache=True)
+@kernel()
 def _scan_bases(
     images: Words, order: Words, kernel: Words, height: int, multiples: Words, p: int, best: Words, tie: Words
 ) -> int:
@@ -114,7 +114,7 @@ def _scan_bases(
     return sign * ties
 
 
-@njit(cache=True)
+@kernel()
 def _complement(images: Words, multiples: Words, p: int) -> tuple[Words, int]:
     """Return the projection along the common kernel onto a complement of it, and its dimension."""
     listed, label = _zero_span(len(images))
@@ -132,7 +132,7 @@ def _complement(images: Words, multiples: Words, p: int) -> tuple[Words, int]:
     return projection, depth
 
 
-@njit(cache=True)
+@kernel()
 def _least_form(
     words: Words, colours: Words, orders: Words, n: int, height: int, multiples: Words, p: int
 ) -> tuple[Words, int, int, Words]:
@@ -156,7 +156,7 @@ def _least_form(
     return best, total, chosen, basis
 
 
-@njit(cache=True)
+@kernel()
 def _linear_part(words: Words, basis: Words, n: int, height: int, multiples: Words, p: int) -> Words:
     """Return X -> A X B on the unit points, with A and B completed at random from ``basis``."""
     images = _differences(words, n, height, multiples, p)[0]
@@ -189,7 +189,7 @@ def _linear_part(words: Words, basis: Words, n: int, height: int, multiples: Wor
     return np.array(units)
 
 
-@njit(cache=True)
+@kernel()
 def _affine_images(units: Words, origin: int, points: Words, p: int) -> Words:
     low, high = span(units[: len(units) // 2], p), span(units[len(units) // 2 :], p)
     shift = add(low[origin % len(low)], 1, high[origin // len(low)], p)
@@ -202,12 +202,12 @@ def _affine_images(units: Words, origin: int, points: Words, p: int) -> Words:
     return images
 
 
-@cache
+@bounded_cache(8)
 def _orders(count: int) -> Words:
     return np.array(list(permutations(range(count))))
 
 
-@cache
+@bounded_cache(8)
 def _transposed_units(q: int, p: int, n: int) -> Words:
     units = np.arange(n * n * round(np.log(q) / np.log(p))).reshape(n, n, -1)
     return units.transpose(1, 0, 2).ravel()

@@ -5,14 +5,15 @@ whose digits in base q^m are its columns.
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property, reduce
+from functools import cached_property, reduce
 from math import prod
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from rankmetric._arguments import split_prime_power
+from rankmetric._cache import bounded_cache
+from rankmetric._jit import kernel
 from rankmetric.codes.space import ball_size
 from rankmetric.search._fields import base_products
 from rankmetric.search._packed import Words, add
@@ -26,7 +27,7 @@ def frames(q: int, dimension: int, length: int) -> int:
     return prod(q**dimension - q**i for i in range(length))
 
 
-@njit(cache=True)
+@kernel()
 def _combine(x: Words, factor: int, y: Words, p: int) -> Words:
     result = np.empty(len(x), np.int64)
     for i in range(len(x)):
@@ -55,7 +56,7 @@ def column_ranks(columns: list[Words], multiples: Words, p: int) -> NDArray[np.u
     return ranks
 
 
-@cache
+@bounded_cache(64)
 def scalar_multiples(q: int, digits: int) -> Words:
     """Return the table of a * v, for a in GF(q) and v in GF(q)^digits."""
     places = q ** np.arange(digits)

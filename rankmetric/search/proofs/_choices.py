@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from rankmetric._jit import kernel
 from rankmetric.search._packed import Words
 from rankmetric.search.proofs._cell import Flags
 from rankmetric.search.proofs._run import Run
@@ -19,7 +19,7 @@ def pack(flags: Flags) -> Bits:
     return np.ascontiguousarray(np.packbits(flags, axis=-1)).view(np.uint64)
 
 
-@njit(cache=True)
+@kernel()
 def _advance(
     misses: Bits, ends: Words, hopeless: Bits, left: Bits, choice: Words, level: int
 ) -> tuple[int, bool]:

@@ -1,6 +1,7 @@
 """The equivalence classes of sets of a few words, built one word at a time."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 from math import comb
@@ -54,6 +55,18 @@ def single_words(cell: Cell) -> Classes:
     return Classes(cell, [(0,)], [cell.size], {})
 
 
+def _extensions(cell: Cell, form: tuple[int, ...], points: list[int], run: Run) -> Iterator[tuple[int, ...]]:
+    """Yield each point, the orbit size of the set with that point added, and its canonical form."""
+
+    def classify(batch: list[int]) -> Iterator[tuple[int, ...]]:
+        run.tick()
+        larger = canonical_forms(cell, np.array([(*form, point) for point in batch]))
+        return ((point, each.orbit_size, *each.words) for point, each in zip(batch, larger, strict=True))
+
+    batches = (points[start : start + BATCH] for start in range(0, len(points), BATCH))
+    return run.each(f"extensions of {form} in {cell}", batches, classify)
+
+
 def add_one_word(smaller: Classes, run: Run) -> Classes:
     """Return the classes of sets with one more word, checked by counting in two ways."""
     cell, count = smaller.cell, len(smaller.forms[0]) + 1
@@ -65,16 +78,13 @@ def add_one_word(smaller: Classes, run: Run) -> Classes:
         weights = np.bincount(labels)
         points = np.setdiff1d(labels, form)
         table = np.full(cell.size, -1, np.int32)
-        for start in range(0, len(points), BATCH):
-            run.tick(f"{len(numbers)} classes of {count} words so far")
-            batch = points[start : start + BATCH].tolist()
-            larger = canonical_forms(cell, np.array([(*form, point) for point in batch]))
-            for point, result in zip(batch, larger, strict=True):
-                if result.words not in numbers:
-                    numbers[result.words] = len(numbers)
-                    orbit_sizes.append(result.orbit_size)
-                table[point] = numbers[result.words]
-                reached[numbers[result.words]] += orbit_size * int(weights[point])
+        run.tick(f"{len(numbers)} classes of {count} words so far")
+        for point, size, *listed in _extensions(cell, form, points.tolist(), run):
+            if (words := tuple(listed)) not in numbers:
+                numbers[words] = len(numbers)
+                orbit_sizes.append(size)
+            table[point] = numbers[words]
+            reached[numbers[words]] += orbit_size * int(weights[point])
         successors[form] = table[labels]
     confirm(sum(orbit_sizes) == comb(cell.size, count), "the orbit sizes add up to the number of sets")
     confirm(

@@ -1,6 +1,8 @@
 """The exhaustive search: choose the argument that fits, and say what it shows."""
 
+import os
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Literal
@@ -8,11 +10,13 @@ from typing import Literal
 import numpy as np
 
 from rankmetric._arguments import LimitError, as_field_order, as_integer
+from rankmetric._interrupts import interruptible
 from rankmetric.codes import Code, RankSpace, redundancy_code, zero_code
 from rankmetric.pickles import pickled_as
 from rankmetric.search.proofs._accept import Examiner
 from rankmetric.search.proofs._cell import Cell
 from rankmetric.search.proofs._direct import direct_covers
+from rankmetric.search.proofs._ledger import Ledger
 from rankmetric.search.proofs._linear import linear_cover
 from rankmetric.search.proofs._pivot import has_pivot, lifted_candidates
 from rankmetric.search.proofs._run import OutOfTimeError, Run, confirm
@@ -41,7 +45,7 @@ class Decision:
     steps : tuple of str
         The finished steps of the argument.
     seconds : float
-        The time taken.
+        The time taken, with that of the runs from which it went on.
 
     Examples
     --------
@@ -134,6 +138,7 @@ def exhaustive_search(
     dimension: int | None = None,
     time: float | None = None,
     progress: bool = False,
+    state: str | os.PathLike[str] | None = None,
 ) -> Decision:
     r"""Find a code with covering radius at most :math:`\rho`, or prove that none exists.
 
@@ -150,9 +155,11 @@ def exhaustive_search(
         Look for a :math:`\mathrm{GF}(q^m)`-linear code of at most this dimension.
         Give either this or ``size``.
     time : float, optional
-        Give up after about this many seconds. By default there is no limit.
+        Give up after about this many seconds, compilation apart. By default there is no limit.
     progress : bool
         Report on standard error.
+    state : str or path, optional
+        A file in which the search notes how far it has come. If it exists, the search goes on from there.
 
     Returns
     -------
@@ -181,12 +188,14 @@ def exhaustive_search(
         raise ValueError(f"the time must be a number of seconds, at least 0, not {time!r}")
     if (cell.q - 1).bit_length() * cell.m * cell.n > MAX_SPACE_BITS:
         raise LimitError(f"the space has {q}^{cell.m * cell.n} points; the limit is 2^{MAX_SPACE_BITS}")
-    run = Run(time, progress)
-    status: Literal["found", "impossible", "out of time"]
-    try:
-        code = _search(cell, size, dimension or 0, run)
-        status = "impossible" if code is None else "found"
-    except OutOfTimeError:
-        code, status = None, "out of time"
     parameters = cell.q, cell.m, cell.n, cell.rho
-    return Decision(status, *parameters, size, dimension, code, tuple(run.steps), run.elapsed)
+    ledger = None if state is None else Ledger(state, parameters)
+    status: Literal["found", "impossible", "out of time"]
+    with ledger.held() if ledger else nullcontext(), interruptible():
+        run = Run(time, progress, ledger, f"size {size}" if dimension is None else f"dimension {dimension}")
+        try:
+            code = _search(cell, size, dimension or 0, run)
+            status = "impossible" if code is None else "found"
+        except OutOfTimeError:
+            code, status = None, "out of time"
+    return Decision(status, *parameters, size, dimension, code, tuple(run.steps), run.total_seconds)

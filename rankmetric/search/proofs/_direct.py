@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from math import comb, factorial, log10
 
 import numpy as np
-from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from rankmetric._arguments import LimitError
+from rankmetric._jit import kernel
 from rankmetric.search._packed import Words, add
 from rankmetric.search.proofs._canonical import MAX_WORDS
 from rankmetric.search.proofs._cell import MAX_LISTED_POINTS, Cell, Flags
@@ -27,7 +27,7 @@ BLOCK_WORDS = 32
 BLOCK = 64 * BLOCK_WORDS
 
 
-@njit(cache=True)
+@kernel()
 def _sieve_tables(holes: Words, candidates: Words, outside: Flags, p: int) -> tuple[Bits, Bits, NDArray]:
     """Return who covers each hole, the holes that each candidate misses, and the first of those."""
     covering = np.zeros((-(-len(candidates) // BLOCK), SIEVE_HOLES + 1, BLOCK_WORDS), np.uint64)
@@ -58,7 +58,7 @@ def _sieve_tables(holes: Words, candidates: Words, outside: Flags, p: int) -> tu
     return covering, missed, rows
 
 
-@njit(cache=True)
+@kernel()
 def _pairs_in_block(
     block: int,
     covering: Bits,
@@ -97,7 +97,7 @@ def _pairs_in_block(
     return pairs
 
 
-@njit(cache=True)
+@kernel()
 def _cover_alone(holes: Words, candidates: Words, outside: Flags, p: int) -> Flags:
     alone = np.ones(len(candidates), np.bool_)
     for i in range(len(candidates)):
@@ -118,7 +118,9 @@ def _gains(cell: Cell, holes: Words, candidates: Words, run: Run) -> Words:
     return gains
 
 
-def _completions(cell: Cell, holes: Words, candidates: Words, room: int, run: Run) -> Iterator[tuple]:
+def _completions(
+    cell: Cell, holes: Words, candidates: Words, room: int, run: Run, name: str
+) -> Iterator[tuple]:
     """Yield sets of at most ``room`` candidates that cover the holes, every minimal one among them."""
     run.tick()
     if not len(holes):
@@ -129,12 +131,16 @@ def _completions(cell: Cell, holes: Words, candidates: Words, room: int, run: Ru
         candidates, gains = candidates[order], gains[order]
         useful = gains >= max(1, len(holes) - gains[: room - 1].sum())
         candidates = candidates[useful]
-        untried = np.ones(len(candidates), bool)
-        for i in np.flatnonzero(~cell.misses(candidates, holes[0])):
-            untried[i] = False
-            word = candidates[i : i + 1]
-            for rest in _completions(cell, cell.holes(word, holes), candidates[untried], room - 1, run):
-                yield int(word[0]), *rest
+        branches = np.flatnonzero(~cell.misses(candidates, holes[0]))
+
+        def branch(number: int) -> Iterator[tuple]:
+            word, untried = int(candidates[branches[number]]), np.delete(candidates, branches[: number + 1])
+            left = cell.holes(np.array([word]), holes)
+            return (
+                (word, *rest) for rest in _completions(cell, left, untried, room - 1, run, f"{name} {word}")
+            )
+
+        yield from run.each(name, range(len(branches)), branch, nested=True)
     elif room:
         alone = _cover_alone(holes, candidates, cell.outside, cell.p)
         yield from zip(candidates[alone].tolist())
@@ -187,8 +193,13 @@ def direct_covers(cell: Cell, size: int, run: Run) -> Iterator[tuple[int, ...]]:
         classes = add_one_word(classes, run)
     # Neighbouring holes tend to be covered together, so the sieve takes them in a scattered order.
     points = np.random.default_rng(0).permutation(cell.size)
-    for index, form in enumerate(classes.forms):
+    name = f"{size} words on {cell}"
+
+    def complete(item: tuple[int, tuple[int, ...]]) -> Iterator[tuple[int, ...]]:
+        index, form = item
         run.tick(f"completing class {index + 1} of {len(classes.forms)}")
-        holes = cell.holes(np.array(form), points)
-        for rest in _completions(cell, holes, classes.later_points(index), size - len(form), run):
+        holes, later = cell.holes(np.array(form), points), classes.later_points(index)
+        for rest in _completions(cell, holes, later, size - len(form), run, f"{name}, class {index}"):
             yield *form, *rest
+
+    yield from run.each(name, enumerate(classes.forms), complete)

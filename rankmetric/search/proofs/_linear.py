@@ -1,5 +1,7 @@
 """Decide whether a linear code of one dimension covers: one uncovered vector refutes each class."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rankmetric._arguments import LimitError
@@ -7,7 +9,7 @@ from rankmetric.codes import LinearCode, RankSpace
 from rankmetric.search._packed import Words, span
 from rankmetric.search.proofs._accept import Examiner
 from rankmetric.search.proofs._cell import Cell, column_ranks, combine, scalar_multiples
-from rankmetric.search.proofs._run import Run, confirm
+from rankmetric.search.proofs._run import Numbers, Run, confirm
 from rankmetric.search.proofs._systems import Systems
 
 MAX_CODEWORDS = 2**20
@@ -53,27 +55,44 @@ def linear_cover(cell: Cell, k: int, run: Run) -> LinearCode | None:
             f"elements; the limits are {MAX_CODEWORDS} and {MAX_FIELD_ORDER}"
         )
     space, examiner = RankSpace(cell.q, cell.m, cell.n), Examiner(cell.rho, run)
-    random, count = np.random.default_rng(0), 0
-    for basis in Systems(cell.q, cell.m, k).classes(cell.n, run):
+    covers: dict[Numbers, LinearCode] = {}
+    classes: list[Numbers] = []
+
+    def listed() -> Iterator[Numbers]:
+        for basis in Systems(cell.q, cell.m, k).classes(cell.n, run):
+            classes.append(basis)
+            yield basis
+
+    def is_refuted(basis: Numbers) -> bool:
         columns = [*basis, *[0] * (cell.n - len(basis))]
         rows = [[column // cell.height**i % cell.height for column in columns] for i in range(k)]
-        codewords = _codewords(space, rows)
+        codewords, random = _codewords(space, rows), np.random.default_rng(len(classes))
         hole = _sample_hole(cell, codewords, SAMPLED_RANKS, random, run)
         if hole is None and (code := LinearCode(space, rows)).covering_cost(cell.rho) > DEAR_CHECK:
             hole = _sample_hole(cell, codewords, MORE_SAMPLED_RANKS, random, run)
         if hole is None:
             checked, exact_hole = examiner.examine(code)
-            if not checked:
-                continue
             if exact_hole is None:
-                return code
+                if checked:
+                    covers[basis] = code
+                return False
             hole = np.array(exact_hole)
         coset = combine(hole, 1, np.stack(codewords, axis=1), cell.p)
         confirm(space.ranks(coset).min() > cell.rho, "a hole is far from every codeword")
-        count += 1
+        return True
+
+    def unrefuted(basis: Numbers) -> list[Numbers]:
+        return [] if is_refuted(basis) else [basis]
+
+    for basis in run.each(f"linear codes of dimension {k}", listed(), unrefuted):
+        # A class that an earlier run left open is examined again.
+        if basis not in classes[-1:]:
+            is_refuted(basis)
+        if basis in covers:
+            return covers[basis]
     examiner.finish()
     run.conclude(
-        f"the [{cell.n}, {k}] codes over GF({cell.q}^{cell.m}) fall into {count} classes, whose orbit sizes "
-        f"add up; each has a vector at distance more than {cell.rho}"
+        f"the [{cell.n}, {k}] codes over GF({cell.q}^{cell.m}) fall into {len(classes)} classes, whose "
+        f"orbit sizes add up; each has a vector at distance more than {cell.rho}"
     )
     return None

@@ -12,9 +12,9 @@ from itertools import islice, product
 from math import prod
 
 import numpy as np
-from numba import njit
 
 from rankmetric._arguments import LimitError
+from rankmetric._jit import kernel
 from rankmetric.search._packed import Words
 from rankmetric.search.proofs._canonical import MAX_WORDS, canonical_forms
 from rankmetric.search.proofs._cell import Cell
@@ -60,7 +60,7 @@ def _bordered(cell: Cell, small: Cell, code: Words, corners: Words, g: Words, h:
     return cell.add(cell.join(small.columns(code)), cell.outer(column, h + cell.q**small.n))
 
 
-@njit(cache=True)
+@kernel()
 def _surviving_pairs(misses: Bits, first: Words, second: Words) -> Words:
     """Return the sums of a row of ``first`` and one of ``second`` whose words miss no sample together."""
     sums, count = np.empty((len(first) * len(second), first.shape[1]), np.int64), 0
@@ -106,8 +106,8 @@ def _lifts_of_one(
 
 
 def _lifts(cell: Cell, small: Cell, size: int, run: Run) -> Iterator[Code]:
-    random = np.random.default_rng(0)
-    for number, words in enumerate(_classes_of_covers(small, size, run), start=1):
+    def lift(item: tuple[int, Code]) -> Iterator[Code]:
+        number, words = item
         if cell.height > MAX_COLUMNS or cell.size >= 2**62:
             raise LimitError(
                 f"lifting covers to {cell} needs {cell.q}^{cell.m} columns and {cell.q}^{cell.m * cell.n} "
@@ -118,7 +118,11 @@ def _lifts(cell: Cell, small: Cell, size: int, run: Run) -> Iterator[Code]:
                 f"{size} words cover {small} in over {MAX_UNTIMED_LIFTS} ways to be lifted"
             )
         run.tick(f"lifting class {number} of the covers of {small}")
-        yield from _lifts_of_one(cell, small, np.array(words), run, random)
+        return _lifts_of_one(cell, small, np.array(words), run, np.random.default_rng(number))
+
+    return run.each(
+        f"{size} words lifted to {cell}", enumerate(_classes_of_covers(small, size, run), 1), lift
+    )
 
 
 def _padded(cell: Cell, size: int, run: Run) -> Iterator[Code]:

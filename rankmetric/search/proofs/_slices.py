@@ -108,8 +108,18 @@ def covers_over_lines(thin: Slice, lines: list[int], free: int, run: Run) -> Ite
 
 def covers_through_slice(size: int, run: Run) -> Iterator[tuple[int, ...]]:
     """Yield covers of the 3 x 3 matrices with radius 1, some cover if one has ``size`` words."""
-    thin, count = Slice(1), 0
-    for count, lines in enumerate(thin.covers(size - 1, run), start=1):
-        run.tick(f"completing cover {count} of the slice")
-        yield from covers_over_lines(thin, lines, size - 1 - len(lines), run)
-    run.conclude(f"{count} covers of a slice by {size} words stand for all, and none extends to the space")
+    thin, covers = Slice(1), []
+
+    def listed() -> Iterator[list[int]]:
+        for lines in thin.covers(size - 1, run):
+            covers.append(lines)
+            yield lines
+
+    def complete(lines: list[int]) -> Iterator[tuple[int, ...]]:
+        run.tick(f"completing cover {len(covers)} of the slice")
+        return covers_over_lines(thin, lines, size - 1 - len(lines), run)
+
+    yield from run.each(f"{size} words through a slice", listed(), complete)
+    run.conclude(
+        f"{len(covers)} covers of a slice by {size} words stand for all, and none extends to the space"
+    )

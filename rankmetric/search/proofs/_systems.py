@@ -5,16 +5,19 @@ semilinear map takes one span to the other. A normal form of U is its image unde
 frame, k vectors of U that are independent over GF(q^m), to the unit vectors.
 """
 
+import zlib
+from base64 import b64decode, b64encode
 from collections.abc import Iterator
+from functools import partial
 from math import comb
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from rankmetric._arguments import LimitError, split_prime_power
+from rankmetric._jit import kernel
 from rankmetric.codes.space import subspace_count
-from rankmetric.search._fields import primitive_powers
+from rankmetric.search._fields import logarithm_tables, primitive_powers
 from rankmetric.search._packed import Words, add, free_places, parity_check, span
 from rankmetric.search.proofs._cell import frames
 from rankmetric.search.proofs._run import Run, confirm
@@ -25,7 +28,7 @@ MAX_FRAMES = 2**26
 FILTER_SLOTS_PER_CANDIDATE = 8
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _key(vectors: Words, count: int, p: int) -> np.uint64:
     """Bring vectors to reduced echelon form in place, and return a hash of their span over GF(p).
 
@@ -49,7 +52,7 @@ def _key(vectors: Words, count: int, p: int) -> np.uint64:
     return key
 
 
-@njit(cache=True)
+@kernel()
 def _extension_keys(basis: Words, extras: Words, fractional: Words, p: int) -> Keys:
     """Return the key of the span of ``basis`` with each row of ``extras``."""
     keys, vectors = np.empty(len(extras), np.uint64), np.empty(len(basis) + extras.shape[1], np.int64)
@@ -60,7 +63,7 @@ def _extension_keys(basis: Words, extras: Words, fractional: Words, p: int) -> K
     return keys
 
 
-@njit(cache=True)
+@kernel()
 def _solve(matrix: Words, k: int, logs: Words, powers: Words, p: int) -> bool:
     """Make the first k columns the unit vectors by row operations, if they are independent."""
     units = len(logs) - 1
@@ -83,7 +86,7 @@ def _solve(matrix: Words, k: int, logs: Words, powers: Words, p: int) -> bool:
     return True
 
 
-@njit(cache=True)
+@kernel()
 def _normal_keys(basis: Words, k: int, degree: int, tables: tuple, p: int) -> Keys:
     """Return the key of the normal form for each frame and each automorphism of the field."""
     logs, powers, fractional, frobenius = tables
@@ -121,7 +124,7 @@ def _normal_keys(basis: Words, k: int, degree: int, tables: tuple, p: int) -> Ke
     return keys[:found]
 
 
-@njit(cache=True)
+@kernel()
 def _strike(found: Keys, keys: Keys, occupied: NDArray[np.bool_], struck: NDArray[np.bool_]) -> None:
     """Mark the members of the sorted ``keys`` that are in ``found``."""
     for key in found:
@@ -138,10 +141,7 @@ class Systems:
         self.q, self.m, self.k, self.height = q, m, k, q**m
         self.p, self.e = split_prime_power(q)
         units = primitive_powers(q, m)
-        # The logarithm of zero points past the two periods of the powers, where the table is zero.
-        logs = np.full(self.height, 2 * len(units))
-        logs[units] = np.arange(len(units))
-        powers = np.concatenate([units, units, np.zeros(self.height, np.int64)])
+        logs, powers = logarithm_tables(q, m)
         places = self.height ** np.arange(k)
         entries = np.arange(self.height**k)[:, None] // places % self.height
         # A normal form holds GF(q)^k, so the constant terms of the entries say nothing about it.
@@ -183,6 +183,12 @@ class Systems:
                 f"listing the [{dimension}, {k}] codes over GF({q}^{self.m}) takes {len(parents) * cosets} "
                 f"candidates with {forms} forms each; the limits are {MAX_CANDIDATES} and {MAX_FRAMES}"
             )
+        name, expected = f"systems of dimension {dimension} for k = {k}", self.count(dimension)
+        known, total, marks = run.recall(name) or ([], 0, "")
+        children = list(map(tuple, known))
+        yield from children
+        if total == expected:
+            return
         extras, all_keys = np.empty((len(parents), cosets), np.int32), []
         for row, parent in zip(extras, parents, strict=True):
             run.tick()
@@ -192,14 +198,29 @@ class Systems:
         keys, first = np.unique(np.concatenate(all_keys), return_index=True)
         occupied = np.zeros(1 << (FILTER_SLOTS_PER_CANDIDATE * len(keys)).bit_length(), bool)
         occupied[keys & np.uint64(len(occupied) - 1)] = True
-        struck, total, expected = np.zeros(len(keys), bool), 0, self.count(dimension)
+        struck = np.zeros(len(keys), bool)
+
+        def normal_keys(child: tuple[int, ...]) -> Keys:
+            return _normal_keys(self._over_prime_field(child), k, self.e * self.m, self.tables, p)
+
+        def snapshot(count: int, total: int) -> tuple:
+            return children[:count], total, b64encode(zlib.compress(np.packbits(struck).tobytes())).decode()
+
+        if children:
+            struck[:] = np.unpackbits(
+                np.frombuffer(zlib.decompress(b64decode(marks)), np.uint8), count=len(keys)
+            )
+            # A class is noted before it is struck off, and the earlier run may have stopped in between.
+            _strike(normal_keys(children[-1]), keys, occupied, struck)
         for place in np.argsort(first):
             if not struck[place]:
+                run.break_new_ground()
                 run.tick(f"{100 * total // expected}% of the codes with {dimension} independent columns")
                 index, coset = divmod(int(first[place]), cosets)
-                child = (*parents[index], int(extras[index, coset]))
-                found = _normal_keys(self._over_prime_field(child), k, self.e * self.m, self.tables, p)
-                _strike(found, keys, occupied, struck)
+                children.append((*parents[index], int(extras[index, coset])))
+                found = normal_keys(children[-1])
                 total += self.group_order // int(np.count_nonzero(found == keys[place]))
-                yield child
+                run.note(name, partial(snapshot, len(children), total))
+                _strike(found, keys, occupied, struck)
+                yield children[-1]
         confirm(total == expected, "the orbit sizes add up to the number of subspaces")

@@ -152,7 +152,7 @@ def command(capsys, line, *paths):
     return status, *capsys.readouterr()
 
 
-def test_the_command_writes_a_proof_or_a_code_and_replaces_no_file(capsys, tmp_path):
+def test_the_command_writes_a_proof_or_a_code_and_mixes_up_neither(capsys, tmp_path):
     proof, code = tmp_path / "proof.json", tmp_path / "code.json"
     status, out, _ = command(capsys, "2 4 3 2 --size 5 --proof", proof, "-o", code)
     assert (status, out.split(":")[0], code.exists()) == (0, "impossible", False)
@@ -161,7 +161,7 @@ def test_the_command_writes_a_proof_or_a_code_and_replaces_no_file(capsys, tmp_p
     status, out, _ = command(capsys, "2 4 3 2 -o", code)
     assert (status, out.splitlines()[-1]) == (0, "the least size is 6")
     assert rm.load_code(code).covering_radius() == 2
-    for path, cause in ((proof, "exists"), (tmp_path / "missing" / "code.json", "no directory")):
+    for path, cause in ((proof, "holds a proof"), (tmp_path / "missing" / "code.json", "No such file")):
         status, out, error = command(capsys, "2 4 3 2 -o", path)
         assert (status, out) == (2, "")
         assert cause in error

@@ -3,9 +3,8 @@
 from random import Random
 
 import numpy as np
-from numba import njit
 
-from rankmetric.search._annealing import mark_ball, spin, view_check
+from rankmetric._jit import kernel
 from rankmetric.search._packed import (
     Words,
     add,
@@ -16,8 +15,10 @@ from rankmetric.search._packed import (
     parity_check,
     span,
 )
-from rankmetric.search._setcover import Incidence, cheap_cover
-from rankmetric.search._symmetry import Group
+from rankmetric.search.finding._annealing import mark_ball, spin, view_check
+from rankmetric.search.finding._setcover import Incidence, cheap_cover
+from rankmetric.search.finding._symmetry import Group
+from rankmetric.search.finding._ternary import negated, packed, plus, sliced
 
 MAX_SYNDROMES = 2**21
 MAX_COSETS = 2**16
@@ -27,8 +28,8 @@ MAX_LOOKUPS = 2**26
 MIN_SAMPLE = 512
 
 
-@njit(cache=True)
-def _view_checks(basis: Words, views: Words, view_digits: int, p: int) -> tuple[Words, Words]:
+@kernel()
+def view_checks(basis: Words, views: Words, view_digits: int, p: int) -> tuple[Words, Words]:
     """Return the parity check of each view, and where its syndromes start in one common list."""
     checks, starts = np.zeros((len(views), view_digits), np.int64), np.zeros(len(views) + 1, np.int64)
     rows = np.zeros(view_digits, np.int64)
@@ -38,7 +39,7 @@ def _view_checks(basis: Words, views: Words, view_digits: int, p: int) -> tuple[
     return checks, starts
 
 
-@njit(cache=True)
+@kernel()
 def _permute_syndromes(
     operator: Words, moves: Words, views: Words, checks: Words, starts: Words, p: int
 ) -> Words:
@@ -57,8 +58,8 @@ def _permute_syndromes(
     return permutation
 
 
-@njit(cache=True)
-def _incidence(
+@kernel()
+def incidence(
     points: Words,
     words: Words,
     bounds: Words,
@@ -78,17 +79,25 @@ def _incidence(
                 view += 1
             mark_ball(checks[view], starts[view + 1] - starts[view], ball, marks, buffer, p)
             syndromes = apply_all(apply_all(checks[view], views[view], p), words, p)
+            if p == 3:
+                for member in range(len(syndromes)):
+                    syndromes[member] = negated(sliced(syndromes[member]))
         point = points[i] - starts[view]
+        if p == 3:
+            point = sliced(point)
         for j in range(len(bounds) - 1):
             covered = 0
             # Unsigned indices spare the test for a negative one.
             for member in range(np.uint64(bounds[j]), np.uint64(bounds[j + 1])):
-                covered |= marks[np.uint64(add(point, p - 1, syndromes[member], p))]
+                if p == 3:
+                    covered |= marks[packed(plus(point, syndromes[member]))]
+                else:
+                    covered |= marks[np.uint64(add(point, p - 1, syndromes[member], p))]
             table[i, j] = covered
     return table
 
 
-@njit(cache=True)
+@kernel()
 def _count_holes(checks: Words, starts: Words, ball: Words, p: int) -> Words:
     marks, buffer = np.empty(MAX_SYNDROMES + 1, np.uint8), np.zeros(p ** ball.shape[1], np.int64)
     holes = starts[1:] - starts[:-1]
@@ -101,7 +110,7 @@ def _count_holes(checks: Words, starts: Words, ball: Words, p: int) -> Words:
 def views_with_holes(scalars: Group, basis: Words) -> tuple[Group, int]:
     """Keep only the views in which a linear code has holes, and count the holes. Scalars fix each view."""
     frame = scalars.frame
-    holes = _count_holes(*_view_checks(basis, frame.views, frame.view_digits, frame.p), frame.ball, frame.p)
+    holes = _count_holes(*view_checks(basis, frame.views, frame.view_digits, frame.p), frame.ball, frame.p)
     views = frame.views[holes > 0]
     return Group(frame, scalars.maps, views, np.tile(np.arange(len(views)), (len(scalars.maps), 1))), int(
         holes.sum()
@@ -150,7 +159,7 @@ def cover_by_cosets(
     frame, p = group.frame, group.frame.p
     if keep and p ** (len(basis) - inner) >= below - 1:
         return None
-    checks, starts = _view_checks(basis[:inner], group.views, frame.view_digits, p)
+    checks, starts = view_checks(basis[:inner], group.views, frame.view_digits, p)
     if starts[-1] > MAX_SYNDROMES:
         return None
     moves = np.empty((len(group.maps), starts[-1]), np.int64)
@@ -161,7 +170,7 @@ def cover_by_cosets(
 
     kept = span(basis[inner:], p) if keep else basis[:0]
     if keep:
-        points = points[_incidence(points, kept, np.array([0, len(kept)]), *geometry)[:, 0] == 0]
+        points = points[incidence(points, kept, np.array([0, len(kept)]), *geometry)[:, 0] == 0]
     if not len(points) or len(points) > MAX_POINTS:
         return None if len(points) else kept
 
@@ -180,7 +189,7 @@ def cover_by_cosets(
     bounds = np.concatenate([[0], np.cumsum(sizes[orbits])])
     words = words[np.argsort(position[labels], kind="stable")[: bounds[-1]]]
 
-    table = _incidence(points, words, bounds, *geometry)
+    table = incidence(points, words, bounds, *geometry)
     if not table.any(axis=1).all():
         return None
     state = np.array([rng.getrandbits(64)], np.uint64)

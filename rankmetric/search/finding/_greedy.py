@@ -3,17 +3,17 @@
 from random import Random
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from rankmetric.search._annealing import mark_ball
-from rankmetric.search._frame import Frame
+from rankmetric._jit import kernel
 from rankmetric.search._packed import Words, apply_all, free_places, parity_check, shifted
+from rankmetric.search.finding._annealing import mark_ball
+from rankmetric.search.finding._frame import Frame
 
 MAX_GREEDY_SPACE = 2**22
 
 
-@njit(cache=True)
+@kernel()
 def walsh_hadamard(values: NDArray[np.integer]) -> None:
     """Transform in place, without scaling. Overflow wraps, which leaves a result in range exact."""
     half = 1

@@ -7,14 +7,15 @@ The views together are far smaller than the space, and good codes of this shape 
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
-from numba import njit
 
 from rankmetric._arguments import split_prime_power
+from rankmetric._cache import bounded_cache
+from rankmetric._jit import kernel
 from rankmetric.codes.space import ball_size, subspace_count, subspaces
-from rankmetric.search._fields import base_products
+from rankmetric.search._fields import base_products, over_prime_field
 from rankmetric.search._packed import MAX_WORD, Words, apply, apply_all, fill_parity_check, insert, span
 
 MAX_VIEWS = 250_000
@@ -43,15 +44,13 @@ def transposition(q: int, rows: int, columns: int) -> Words:
     return (q ** places[..., None] * p ** np.arange(degree)).ravel()
 
 
+@bounded_cache(64)
 def subspace_bases(q: int, length: int, dimension: int) -> Words:
     """Return a basis over GF(p) of each subspace of GF(q)^length with this dimension."""
-    p, degree = split_prime_power(q)
-    matrices = digits_of(np.array(sorted(subspaces(q, length, dimension)), np.int64), q, length)
-    multiples = [base_products(q)[matrices, p**i] @ q ** np.arange(length) for i in range(degree)]
-    return np.concatenate(multiples, axis=1)
+    return over_prime_field(np.array(sorted(subspaces(q, length, dimension)), np.int64), q, length)
 
 
-@njit(cache=True)
+@kernel()
 def _projections(kernels: Words, row_digits: int, rows: int, p: int) -> Words:
     views = np.zeros((len(kernels), rows * row_digits), np.int64)
     check = np.zeros(row_digits, np.int64)
@@ -65,7 +64,7 @@ def _projections(kernels: Words, row_digits: int, rows: int, p: int) -> Words:
     return views
 
 
-@njit(cache=True)
+@kernel()
 def _fingerprints(kernels: Words, operator: Words, p: int) -> Words:
     """Hash the image of each subspace. A collision could only spoil a trial, as every code is checked."""
     prints, image = np.zeros(len(kernels), np.int64), np.zeros(kernels.shape[1], np.int64)
@@ -131,7 +130,8 @@ class Frame:
     def ball_writes(self) -> int:
         """The steps that it takes to list the ball of one view."""
         short, long = sorted((self.rows, self.view_columns))
-        return subspace_count(self.q, short, self.view_radius) * self.q ** (long * self.view_radius)
+        radius = min(short, self.view_radius)
+        return subspace_count(self.q, short, radius) * self.q ** (long * radius)
 
     @cached_property
     def ball_size(self) -> int:
@@ -148,16 +148,18 @@ class Frame:
             and self.view_count * self.ball_writes <= MAX_SCORE_WRITES
         )
 
-    @cached_property
+    @property
     def kernels(self) -> Words:
         return subspace_bases(self.q, self.columns, self.zero_rows)
 
-    @cached_property
+    @property
+    @bounded_cache(192)
     def views(self) -> Words:
         """The map from the block onto each view."""
         return _projections(self.kernels, self.degree * self.columns, self.rows, self.p)
 
-    @cached_property
+    @property
+    @bounded_cache(64)
     def ball(self) -> Words:
         """Bases of subspaces whose union is the ball of a view."""
         q = self.q
@@ -168,7 +170,8 @@ class Frame:
             ball = apply_all(transposition(q, long, short), ball.ravel(), self.p).reshape(ball.shape)
         return ball
 
-    @cached_property
+    @property
+    @bounded_cache(32)
     def _view_index(self) -> tuple[Words, Words]:
         prints = _fingerprints(self.kernels, self.p ** np.arange(self.degree * self.columns), self.p)
         order = np.argsort(prints)
@@ -180,20 +183,28 @@ class Frame:
         operator = product_map(self.q, np.ones((1, 1), np.int64), right)
         return order[np.searchsorted(prints, _fingerprints(self.kernels, operator, self.p))]
 
+    def matrices(self, words: Words) -> Words:
+        """Return the blocks of packed words."""
+        return digits_of(words, self.q, self.rows * self.columns).reshape(-1, self.rows, self.columns)
+
     def vectors(self, words: Words) -> list[list[int]]:
         """Return packed words as vectors over GF(q^m)."""
-        block = digits_of(words, self.q, self.rows * self.columns).reshape(-1, self.rows, self.columns)
+        return self.from_matrices(self.matrices(words))
+
+    def from_matrices(self, block: Words) -> list[list[int]]:
+        """Return blocks as vectors over GF(q^m)."""
         matrices = np.pad(block, ((0, 0), (0, self.zero_rows), (0, 0))).astype(object)
         if not self.rows_are_coordinates:
             matrices = matrices.transpose(0, 2, 1)
         return (matrices @ [self.q**i for i in range(matrices.shape[2])]).tolist()
 
 
-@lru_cache(maxsize=4)
+@bounded_cache(1)
 def frames(q: int, m: int, n: int, rho: int) -> tuple[Frame, ...]:
     """Return the workable frames of a cell with 0 < rho < min(m, n)."""
     found = []
-    for zero_rows in range(rho + 1):
+    # Fewer zero rows than this leave a block of more than 62 entries.
+    for zero_rows in range(max(0, min(m, n) - 62), rho + 1):
         found.append(Frame(q, n - zero_rows, m, zero_rows, rho, True))
         if zero_rows and m != n:
             found.append(Frame(q, m - zero_rows, n, zero_rows, rho, False))

@@ -1,15 +1,15 @@
 """Compiled local search for a cheap set cover, with a weight on each point that grows while it is missed."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from rankmetric._jit import kernel
 from rankmetric.search._packed import Words, draw
 
 Incidence = NDArray[np.uint8]
 
 
-@njit(cache=True)
+@kernel()
 def _best_addition(
     by_point: Incidence,
     missed: Words,
@@ -39,14 +39,14 @@ def _best_addition(
     return best
 
 
-@njit(cache=True)
+@kernel()
 def _toggle(row: Incidence, candidate: int, sign: int, counts: Words, owners: Words) -> None:
     for point in range(len(row)):
         counts[point] += sign * row[point]
         owners[point] ^= candidate * row[point]
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def cheap_cover(
     by_point: Incidence, by_set: Incidence, costs: Words, below: int, patience: int, state: Words
 ) -> Words:

@@ -1,16 +1,20 @@
-"""``rankmetric search``: look for a covering code, or prove that none exists."""
+"""The options of ``rankmetric search``, and the methods that look for codes."""
 
 import argparse
-import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from math import log2
+from typing import TYPE_CHECKING, Any
 
-from rankmetric._arguments import as_field_order, as_integer
-from rankmetric.cli import _exhaustive, _partition
+from rankmetric._arguments import LimitError, as_integer
+from rankmetric._integers import digits
 from rankmetric.cli._options import add_cell
+from rankmetric.cli._search import _cluster, _exhaustive, _partition
 from rankmetric.cli._status import INTERRUPTED
+
+if TYPE_CHECKING:
+    from rankmetric.search import SearchResult
 
 EXAMPLES = [
     "rankmetric search 2 5 4 2 --time 60 -o code.json",
@@ -19,7 +23,7 @@ EXAMPLES = [
     "rankmetric search 2 4 3 2 --method exhaustive --size 5",
 ]
 NOT_FOUND = 1
-CONNECT_SECONDS = 10
+MAX_SIZE_BITS = 2**20
 _PROVERS = {"exhaustive": _exhaustive, "partition": _partition}
 _HEURISTIC_OPTIONS = ("seed", "trials", "first_trial", "workers", "scheduler")
 
@@ -30,8 +34,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     option(
         "--method",
         default="auto",
-        help="auto (default), greedy, local, linear, additive, cosets, orbits or subfield to find codes; "
-        "exhaustive or partition to prove lower bounds",
+        help="auto (default), greedy, local, linear, parity, additive, twisted, cosets, orbits or subfield "
+        "to find codes; exhaustive or partition to prove lower bounds",
     )
     option("--linear", action="store_true", help="keep to codes that are linear over GF(q^m)")
     target = parser.add_mutually_exclusive_group()
@@ -61,24 +65,39 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _workers(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
     if args.scheduler is None:
         yield {"workers": args.workers}
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ImportError("--scheduler needs Dask: pip install 'rankmetric[dask]'") from None
-    if not args.scheduler.strip():
-        raise ValueError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
-    with Client(args.scheduler, timeout=CONNECT_SECONDS, set_as_default=False) as client:
-        threads = sum(client.nthreads().values())
-        if not threads:
-            print("the cluster has no workers yet", file=sys.stderr)
-        yield {"executor": client.get_executor(pure=False), "workers": max(1, threads)}
+    else:
+        with _cluster.connected(args.scheduler) as cluster:
+            yield {"executor": cluster, "workers": max(1, cluster.threads)}
+
+
+def _size(args: argparse.Namespace) -> int | None:
+    """Return the target in words. The space is checked first, as the power could take minutes."""
+    from rankmetric.codes import RankSpace
+
+    space = RankSpace(args.q, args.m, args.n)
+    if args.dimension is None:
+        return args.size
+    exponent = space.m * min(as_integer(args.dimension, "the dimension", 0), space.n)
+    if exponent * log2(space.q) > MAX_SIZE_BITS:
+        raise LimitError(
+            f"a code of that dimension has {space.q}^{exponent} words; the limit is 2^{MAX_SIZE_BITS}"
+        )
+    return space.q**exponent
+
+
+def _show(result: "SearchResult", in_full: bool) -> None:
+    print(result)
+    if result.code is not None:
+        print(f"size {digits(result.code.size)}")
+        if in_full:
+            _exhaustive.print_words(result.code)
 
 
 def run(args: argparse.Namespace) -> int:
     args.linear = args.linear or args.dimension is not None
-    if args.proof is not None and args.method != "exhaustive":
-        raise ValueError("--proof applies only to the exhaustive method")
+    for name in ("proof", "state"):
+        if getattr(args, name) is not None and args.method != "exhaustive":
+            raise ValueError(f"--{name} applies only to the exhaustive method")
     if args.method in _PROVERS:
         for name in _HEURISTIC_OPTIONS:
             if getattr(args, name) is not None:
@@ -86,30 +105,28 @@ def run(args: argparse.Namespace) -> int:
         return _PROVERS[args.method].run(args)
     from rankmetric.search import find_covering_code
 
-    size = args.size
-    if args.dimension is not None:
-        dimension = min(as_integer(args.dimension, "the dimension", 0), as_integer(args.n, "n", 1))
-        size = as_field_order(args.q) ** (as_integer(args.m, "m", 1) * dimension)
-    with _workers(args) as place:
-        result = find_covering_code(
-            *(args.q, args.m, args.n, args.rho),
-            method=args.method,
-            linear=args.linear,
-            size=size,
-            time=args.time,
-            seed=args.seed or 0,
-            trials=args.trials,
-            first_trial=args.first_trial,
-            output=args.output,
-            progress=True,
-            **place,
-        )
-    print(result)
-    if result.code is not None:
-        print(f"size {result.code.size}")
-        if args.output is None:
-            print("generators", json.dumps(result.code.generators))
-            print("translates", json.dumps(result.code.translates))
+    size = _size(args)
+    try:
+        with _workers(args) as place:
+            result = find_covering_code(
+                *(args.q, args.m, args.n, args.rho),
+                method=args.method,
+                linear=args.linear,
+                size=size,
+                time=args.time,
+                seed=args.seed or 0,
+                trials=args.trials,
+                first_trial=args.first_trial,
+                output=args.output,
+                progress=True,
+                **place,
+            )
+    except OSError as error:
+        # In full even with -o, since it may be the writing that failed.
+        if hasattr(error, "result"):
+            _show(error.result, in_full=True)
+        raise
+    _show(result, in_full=args.output is None)
     if result.stopped == "interrupted":
         print(
             "interrupted" + (": the same command goes on from here" if args.output else ""), file=sys.stderr

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import lcm
 from random import Random
 
 import numpy as np
 from flint import nmod_mat
 
 from rankmetric.search._fields import primitive_powers
-from rankmetric.search._frame import Frame, digits_of, product_map, transposition
 from rankmetric.search._packed import Words, apply_all, orbit_labels, polynomial_kernel
+from rankmetric.search.finding._frame import Frame, digits_of, product_map, transposition
 
 # A side is split into fields no larger than this, so that their elements can be listed.
 MAX_BLOCK_ORDER = 2**16
@@ -23,6 +24,8 @@ class Group:
     maps: Words
     views: Words
     view_moves: Words
+    #: The matrices that act on the two sides of the block, for each generator.
+    pairs: tuple[tuple[Words, Words], ...] = ()
 
     @cached_property
     def distinct_views(self) -> Words:
@@ -55,7 +58,7 @@ def _factors_of_minimal_polynomial(operator: Words, p: int) -> list[Words]:
     return [np.array(row) for row in sorted([int(c) for c in power.coeffs()] for power in powers)]
 
 
-def _semilinear(q: int, blocks: list[int], exponents: list[int], twist: int) -> Words:
+def semilinear(q: int, blocks: list[int], exponents: list[int], twist: int) -> Words:
     """Return the matrix that acts as x -> g^exponent x^(q^twist) on each block GF(q^d) = GF(q)(g)."""
     matrix = np.zeros((sum(blocks), sum(blocks)), np.int64)
     start = 0
@@ -101,7 +104,7 @@ def _random_order(q: int, blocks: list[int], rng: Random) -> int:
     return rng.choice([d for d in range(2, units + 1) if units % d == 0] or [order])
 
 
-def _assemble(frame: Frame, pairs: list[tuple[Words, Words]], transposed: bool = False) -> Group:
+def assemble(frame: Frame, pairs: list[tuple[Words, Words]], transposed: bool = False) -> Group:
     q = frame.q
     maps = [product_map(q, left, right) for left, right in pairs]
     moves = [frame.permute_views(right) for _, right in pairs]
@@ -112,6 +115,7 @@ def _assemble(frame: Frame, pairs: list[tuple[Words, Words]], transposed: bool =
         np.array(maps, np.int64).reshape(len(pairs), frame.digits),
         frame.views,
         np.array(moves, np.int64).reshape(len(pairs), frame.view_count),
+        tuple(pairs),
     )
 
 
@@ -119,20 +123,20 @@ def _scalars(frame: Frame, over_extension: bool) -> list[tuple[Words, Words]]:
     """Return generators that make an invariant subspace over GF(p) linear over GF(q^m) or GF(q)."""
     left = np.eye(frame.rows, dtype=np.int64)
     if over_extension:
-        return [(left, _semilinear(frame.q, [frame.columns], [1], 0))]
+        return [(left, semilinear(frame.q, [frame.columns], [1], 0))]
     if frame.degree == 1:
         return []
-    return [(left, _semilinear(frame.q, [1] * frame.columns, [1] * frame.columns, 0))]
+    return [(left, semilinear(frame.q, [1] * frame.columns, [1] * frame.columns, 0))]
 
 
 def scalar_group(frame: Frame, over_extension: bool = False) -> Group:
     """Return the group that asks for linearity and nothing else."""
-    return _assemble(frame, _scalars(frame, over_extension))
+    return assemble(frame, _scalars(frame, over_extension))
 
 
 def trivial_group(frame: Frame) -> Group:
     """Return the group with no generators."""
-    return _assemble(frame, [])
+    return assemble(frame, [])
 
 
 def random_group(frame: Frame, rng: Random, over_extension: bool = False) -> Group:
@@ -150,14 +154,14 @@ def random_group(frame: Frame, rng: Random, over_extension: bool = False) -> Gro
     tori = rng.choices([0, 1, 2], [1, 8, 2])[0]
     for _ in range(tori):
         order = _random_order(q, left + right, rng)
-        a, b = (_semilinear(q, side, _random_exponents(q, side, order, rng), 0) for side in (left, right))
+        a, b = (semilinear(q, side, _random_exponents(q, side, order, rng), 0) for side in (left, right))
         pairs.append((a, a if transposed and rng.random() < 0.7 else b))
     if not tori or transposed or rng.random() < 0.45:
         twist = rng.choice([1, 1, 2, 3, max(1, favourite // 2), 0 if transposed else 1])
         order = _random_order(q, left + right, rng) if rng.random() < 0.25 else 1
-        a, b = (_semilinear(q, side, _random_exponents(q, side, order, rng), twist) for side in (left, right))
+        a, b = (semilinear(q, side, _random_exponents(q, side, order, rng), twist) for side in (left, right))
         pairs.append((a, b))
-    return _assemble(frame, pairs, transposed)
+    return assemble(frame, pairs, transposed)
 
 
 def field_group(frame: Frame, rng: Random) -> Group:
@@ -177,5 +181,29 @@ def field_group(frame: Frame, rng: Random) -> Group:
         scalings.append((_random_exponents(q, own, order, rng), _random_exponents(q, other, order, rng), 0))
     if rng.random() < 0.35:
         scalings.append(([0] * len(own), [0] * len(other), rng.choice([1, 1, 2, 3])))
-    pairs = [(_semilinear(q, own, a, twist), _semilinear(q, other, b, twist)) for a, b, twist in scalings]
-    return _assemble(frame, _scalars(frame, False) + [(a, b) if on_rows else (b, a) for a, b in pairs])
+    pairs = [(semilinear(q, own, a, twist), semilinear(q, other, b, twist)) for a, b, twist in scalings]
+    return assemble(frame, _scalars(frame, False) + [(a, b) if on_rows else (b, a) for a, b in pairs])
+
+
+def _order(matrix: Words, q: int, p: int) -> int:
+    operator = product_map(q, np.ones((1, 1), np.int64), matrix)
+    units = p ** np.arange(len(operator))
+    power, order = operator, 1
+    while (power != units).any():
+        power, order = apply_all(operator, power, p), order + 1
+    return order
+
+
+def random_action(group: Group, length: int, rng: Random) -> list[Words]:
+    """Return a matrix of this size for each generator, of an order that suits it.
+
+    They need not satisfy the relations of the group. If they do not, their orbits are only longer.
+    """
+    q, p = group.frame.q, group.frame.p
+    blocks, matrices = _random_blocks(q, length, rng.randint(1, max(length, group.frame.rows)), rng), []
+    for pair in group.pairs:
+        order = lcm(*(_order(matrix, q, p) for matrix in pair))
+        twists = [t for t in range(1, max(blocks)) if all(t * order % size == 0 for size in blocks)]
+        twist = rng.choice(twists) if twists and rng.random() < 0.5 else 0
+        matrices.append(semilinear(q, blocks, _random_exponents(q, blocks, order, rng), twist))
+    return matrices

@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import rankmetric as rm
-from rankmetric.search._frame import Frame, frames
-from rankmetric.search._greedy import Convolution, ball_of_syndromes, greedy_centres
 from rankmetric.search._job import Job
 from rankmetric.search._packed import apply_all, parity_check, shifted, span
-from rankmetric.search._setcover import cheap_cover
-from rankmetric.search._symmetry import field_group, random_group, scalar_group
-from rankmetric.search._trials import METHODS
-from rankmetric.search._unions import views_with_holes
+from rankmetric.search.finding._frame import Frame, frames
+from rankmetric.search.finding._greedy import Convolution, ball_of_syndromes, greedy_centres
+from rankmetric.search.finding._setcover import cheap_cover
+from rankmetric.search.finding._symmetry import field_group, random_group, scalar_group
+from rankmetric.search.finding._trials import METHODS
+from rankmetric.search.finding._unions import views_with_holes
 
 SMALL_CELLS = [
     (2, 3, 3, 1),
@@ -44,13 +44,13 @@ def full_ball(frame):
     return ball_of_syndromes(frame, *parity_check(np.zeros(0, np.int64), frame.digits, frame.p))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"parity", "twisted"}))
 @pytest.mark.parametrize("cell", [(2, 4, 3, 2), (2, 2, 4, 1), (3, 3, 2, 1), (4, 2, 2, 1)])
 def test_every_code_that_a_trial_proposes_covers_and_beats_the_bound(method, cell):
     q, m, n, rho = cell
     space, below, proposed = rm.RankSpace(q, m, n), q ** (m * (n - rho)) + 2, 0
     for seed in range(12):
-        candidate = METHODS[method].run(Job(*cell, method, 0).frames(method), below, Random(seed))
+        candidate = METHODS[method].run(Job(*cell, method, 0).settings(method), below, Random(seed))
         if candidate:
             scalars = "extension" if method == "linear" else "base"
             code = rm.codes.Code(space, candidate.generators, candidate.translates, scalars)

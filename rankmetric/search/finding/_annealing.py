@@ -1,14 +1,15 @@
 """Compiled search among the subspaces that a group leaves invariant.
 
 A subspace is held as seed vectors, whose images under the group span it. Its score is the number
-of syndromes that the ball misses, summed over the views of a :class:`~._frame.Frame`.
+of syndromes that the ball misses, summed over the views of a frame.
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from rankmetric._jit import kernel
 from rankmetric.search._packed import Words, add, apply, dot, draw, extend_span, fill_parity_check, insert
+from rankmetric.search.finding._ternary import extend_sliced_span, packed, sliced
 
 NO_SCORE = 2**60
 MAX_VIEW_SYNDROMES = 2**22
@@ -17,7 +18,7 @@ _WORK_PER_VIEW = 600
 _WORK_PER_MOVE = 2500
 
 
-@njit(cache=True)
+@kernel()
 def view_check(basis: Words, view: Words, rows: Words, check: Words, p: int) -> int:
     """Write the parity check of a code as seen in one view, and return the number of syndromes."""
     for place in range(len(rows)):
@@ -27,18 +28,26 @@ def view_check(basis: Words, view: Words, rows: Words, check: Words, p: int) -> 
     return fill_parity_check(rows, check, p)
 
 
-@njit(cache=True)
+@kernel()
 def mark_ball(
     check: Words, syndromes: int, ball: Words, marks: NDArray[np.uint8], buffer: Words, p: int
 ) -> tuple[int, int]:
-    """Mark the syndromes of the ball. Return how many are missed, and the work done."""
+    """Mark the syndromes of the ball, whose rows may end in zeros. Return the holes and the work done."""
     for syndrome in range(syndromes):
         marks[syndrome] = 0
     holes, work = syndromes, _WORK_PER_VIEW + syndromes // 32
     for piece in range(len(ball)):
         count = 1
-        for i in range(ball.shape[1]):
-            count = extend_span(buffer, count, apply(check, ball[piece, i], p), p)
+        if p == 3:
+            for i in range(ball.shape[1]):
+                if ball[piece, i]:
+                    count = extend_sliced_span(buffer, count, sliced(apply(check, ball[piece, i], p)))
+            for i in range(count):
+                buffer[i] = packed(buffer[i])
+        else:
+            for i in range(ball.shape[1]):
+                if ball[piece, i]:
+                    count = extend_span(buffer, count, apply(check, ball[piece, i], p), p)
         for i in range(count):
             holes -= 1 - marks[buffer[i]]
             marks[buffer[i]] = 1
@@ -48,7 +57,7 @@ def mark_ball(
     return holes, work
 
 
-@njit(cache=True)
+@kernel()
 def spin(rows: Words, basis: Words, size: int, seed: int, group: Words, limit: int, p: int) -> int:
     """Add ``seed`` and its images to a subspace. Return its dimension, or a number past ``limit``."""
     if not insert(rows, seed, p):
@@ -65,7 +74,7 @@ def spin(rows: Words, basis: Words, size: int, seed: int, group: Words, limit: i
     return size
 
 
-@njit(cache=True)
+@kernel()
 def complete(
     seeds: Words, count: int, basis: Words, dimension: int, group: Words, spaces: Words, p: int, state: Words
 ) -> int:
@@ -96,7 +105,7 @@ def complete(
     return kept if size == dimension else -1
 
 
-@njit(cache=True)
+@kernel()
 def _move(seeds: Words, count: int, spaces: Words, forms: Words, p: int, state: Words) -> int:
     """Change the seeds a little, and return how many are left."""
     if len(forms):
@@ -120,7 +129,7 @@ def _move(seeds: Words, count: int, spaces: Words, forms: Words, p: int, state: 
     return count
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def anneal(
     dimension: int,
     group: Words,

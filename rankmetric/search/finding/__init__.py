@@ -1,0 +1,1 @@
+"""The trials that look for small covering codes. Start with ``_trials``."""
