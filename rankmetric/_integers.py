@@ -1,6 +1,8 @@
 """Integers of any length as text, without touching Python's global conversion limit."""
 
+import math
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 from flint import fmpz
@@ -25,7 +27,11 @@ class LongInt(int):
         return digits(self)
 
     def __format__(self, spec: str) -> str:
-        return digits(self) if spec in ("", "d") else super().__format__(spec)
+        if spec[-1:].isalpha() and spec[-1] != "d":
+            return super().__format__(spec)
+        # Decimal has no limit on its digits, but knows no underscores.
+        text = format(Decimal(digits(self)), spec.removesuffix("d").replace("_", ","))
+        return text.replace(",", "_") if "_" in spec else text
 
 
 def printable(value: Any) -> int:
@@ -37,11 +43,14 @@ def printable(value: Any) -> int:
 def floor_log(value: int, base: int) -> int:
     """Return the largest e with base^e <= value, for value >= 1."""
     number, radix = fmpz(value), fmpz(base)
-    low, high = 0, number.bit_length() // (radix.bit_length() - 1)
-    while low < high:
-        middle = (low + high + 1) // 2
-        low, high = (middle, high) if radix**middle <= number else (low, middle - 1)
-    return low
+    # The float only says where to start.
+    exponent = max(0, int((number.bit_length() - 1) / math.log2(int(base))) - 1)
+    power = radix**exponent
+    while exponent and power > number:
+        exponent, power = exponent - 1, power // radix
+    while (power := power * radix) <= number:
+        exponent += 1
+    return exponent
 
 
 def short_form(value: int, q: int, side: str, latex: bool = False) -> str:

@@ -1,10 +1,16 @@
 """The bounds on a cell that need no other cell."""
 
-from functools import lru_cache
+from dataclasses import replace
 
+from rankmetric._cache import bounded_cache, size_in_bytes
 from rankmetric._integers import printable
 from rankmetric.bounds import Bound, catalog
-from rankmetric.known._reasons import Cell, Reason
+from rankmetric.bounds.base import Side
+from rankmetric.known._dear import AT_BEST
+from rankmetric.known._reasons import Cell, Reason, tightest
+
+#: Up to this many bits in the size of the space, a cell lists every bound.
+MAX_LISTED_BITS = 2**14
 
 
 def trivial_reasons(cell: Cell) -> list[Reason]:
@@ -28,12 +34,31 @@ def bounds_for(linear: bool, sources: str) -> list[Bound]:
 
 
 def formula_reasons(cell: Cell, sources: str) -> list[Reason]:
-    """Return the value of every catalog bound that applies to an upright, nontrivial cell."""
-    reasons = (formula_reason(bound, cell) for bound in bounds_for(cell.linear, sources))
-    return [reason for reason in reasons if reason is not None]
+    """Return the value of every catalog bound that applies to an upright, nontrivial cell.
+
+    In a large space, a dear bound is left out where it provably cannot beat the others.
+    """
+    bounds = bounds_for(cell.linear, sources)
+    is_large = cell.m * cell.n * (cell.q - 1).bit_length() > MAX_LISTED_BITS
+    dear = [bound for name in AT_BEST for bound in bounds if bound.name == name] if is_large else []
+    found = {bound: formula_reason(bound, cell) for bound in bounds if bound not in dear}
+    for bound in dear:
+        best = tightest(filter(None, found.values()), bound.side)
+        hope = AT_BEST[bound.name](*cell.parameters)
+        if hope is None or replace(best, value=hope).beats(best):
+            found[bound] = formula_reason(bound, cell)
+    return [reason for bound in bounds if (reason := found.get(bound))]
 
 
-@lru_cache(maxsize=2**14)
+def cheap_reasons(cell: Cell, side: Side) -> list[Reason]:
+    """Return the catalog's bounds on one side that are quick at any size."""
+    bounds = (
+        each for each in bounds_for(cell.linear, "all") if each.side == side and each.name not in AT_BEST
+    )
+    return [reason for bound in bounds if (reason := formula_reason(bound, cell))]
+
+
+@bounded_cache(32, lambda reason: 500 + 2 * size_in_bytes(reason.value) if reason else 0)
 def formula_reason(bound: Bound, cell: Cell) -> Reason | None:
     value = bound._value_or_none(*cell.parameters)
     if value is None:

@@ -11,22 +11,29 @@ from rankmetric.known._reasons import Cell, Reason, oriented
 from rankmetric.known._records import record_reasons
 from rankmetric.known._rules import DETAILS, RULES, Step
 
-#: Cells with m, n up to this size, where the records are, all inform each other.
+#: Cells with m, n up to this size, where most records are, all inform each other.
 CORE_SIDE = 8
-#: Larger cells, up to this size, learn from cells no larger than themselves.
+#: A grid goes up to this size. Its cells past the core learn from cells no larger than themselves.
 MAX_GRID_SIDE = 16
+_LAST_SLICE_RECORD = Cell(2, 7, 7, 5)
 
 
 class Grid:
     """The best bounds over one field that the rules derive from ``seeds(cell)``.
 
     It grows one size at a time and never revises a size, so no answer depends on what was asked before.
+    With ``rows``, it holds only the upper bounds on linear cells with that m, and they all inform each other.
     """
 
     def __init__(
-        self, q: int, seeds: Callable[[Cell], Iterable[Reason]], sides: Iterable[Side] = RULES
+        self,
+        q: int,
+        seeds: Callable[[Cell], Iterable[Reason]],
+        sides: Iterable[Side] = RULES,
+        rows: int | None = None,
     ) -> None:
-        self._q, self._seeds, self._sides = q, seeds, tuple(sides)
+        self._q, self._seeds, self._rows = q, seeds, rows
+        self._sides: tuple[Side, ...] = ("upper",) if rows else tuple(sides)
         self._size = 0
         self._best: dict[tuple[Cell, Side], Reason] = {}
         self._lock = threading.Lock()
@@ -35,14 +42,14 @@ class Grid:
         """Return the best bound on a cell with m, n up to ``MAX_GRID_SIDE``."""
         with self._lock:
             while self._size < max(cell.m, cell.n):
-                self._grow(max(CORE_SIDE, self._size + 1))
+                self._grow(MAX_GRID_SIDE if self._rows else max(CORE_SIDE, self._size + 1))
             return self._reason(cell, side)
 
     def _grow(self, size: int) -> None:
         cells = [
             Cell(self._q, m, n, rho, linear)
-            for linear in (True, False)
-            for m in range(2, size + 1)
+            for linear in ((True,) if self._rows else (True, False))
+            for m in ((self._rows,) if self._rows else range(2, size + 1))
             for n in range(2, (size if linear else m) + 1)
             for rho in range(1, min(m, n))
             if max(m, n) > self._size
@@ -92,9 +99,17 @@ def rule_reason(cell: Cell, side: Side, value: int, name: str, premises: tuple[R
 
 def checked_reasons(cell: Cell) -> list[Reason]:
     """Return the direct bounds that anyone can check again: no citation is among them."""
-    return formula_reasons(cell, "all") + record_reasons(cell)
+    return formula_reasons(cell, "all") + record_reasons(cell) + thin_slice_reasons(cell)
 
 
-@lru_cache(maxsize=16)
+def thin_slice_reasons(cell: Cell) -> list[Reason]:
+    """Return K_R(2^n, n, n - 2) >= 15 from the last record, whose computation does not depend on n."""
+    if cell != Cell(2, cell.n, cell.n, cell.n - 2) or cell.n <= _LAST_SLICE_RECORD.n:
+        return []
+    proofs = (reason for reason in record_reasons(_LAST_SLICE_RECORD) if reason.side == "lower")
+    return [rule_reason(cell, "lower", min(proof.value, 15), "thin_slice", (proof,)) for proof in proofs]
+
+
+@lru_cache(maxsize=4)
 def grid_over(q: int) -> Grid:
     return Grid(q, checked_reasons)

@@ -32,7 +32,9 @@ DETAILS = {
     "radius": "a code that covers at one radius covers at the next",
     "column_summand": "Lemma 7: a smaller code would give too small a direct sum",
     "row_summand": "Lemma 7 transposed: a smaller code would give too small a direct sum",
-    "pivot": "with at most max(m, n)(q - 1) words, a pivot reduces the code to one size down",
+    "gabidulin_sum": "a Gabidulin code of length m and distance rho + 1, put beside a code, keeps its radius",
+    "thin_slice": "the covers of a thin slice by 14 words are the same for every n >= 4",
+    "pivot": "with at most max(m, n)(q - 1) words, a pivot reduces the code to a smaller space",
 }
 
 
@@ -68,6 +70,12 @@ def _upper_from_sums(cell: Cell, known: Known) -> Iterator[Step]:
                 if left is not None and right is not None:
                     value = left + right if cell.linear else left * right
                     yield Step(value, f"{axis}_sum", ((first, "upper"), (second, "upper")))
+
+
+def _upper_from_gabidulin(cell: Cell, known: Known) -> Iterator[Step]:
+    shorter = cell._replace(n=cell.n - cell.m)
+    if cell.linear and shorter.n > cell.rho and (dimension := known(shorter, "upper")) is not None:
+        yield Step(dimension + cell.m - cell.rho, "gabidulin_sum", ((shorter, "upper"),))
 
 
 def _upper_from_neighbours(cell: Cell, known: Known) -> Iterator[Step]:
@@ -111,14 +119,19 @@ def _lower_from_sums(cell: Cell, known: Known) -> Iterator[Step]:
             part += 1
 
 
+def pivot_reach(cell: Cell) -> int:
+    """Return the greatest lower bound that pivots carry from a cell to (m + t, n + t, ρ + t)."""
+    return (max(cell.m, cell.n) + 1) * (cell.q - 1) + 1
+
+
 def _lower_from_pivot(cell: Cell, known: Known) -> Iterator[Step]:
     smaller = Cell(cell.q, cell.m - 1, cell.n - 1, cell.rho - 1)
     if not cell.linear and (size := known(smaller, "lower")) is not None:
-        yield Step(min(size, max(cell.m, cell.n) * (cell.q - 1) + 1), "pivot", ((smaller, "lower"),))
+        yield Step(min(size, pivot_reach(smaller)), "pivot", ((smaller, "lower"),))
 
 
 #: Upper bounds come first, because lower bounds use them and not the other way round.
 RULES: dict[Side, tuple[Rule, ...]] = {
-    "upper": (_upper_from_linear, _upper_from_sums, _upper_from_neighbours),
+    "upper": (_upper_from_linear, _upper_from_sums, _upper_from_neighbours, _upper_from_gabidulin),
     "lower": (_lower_from_cardinality, _lower_from_neighbours, _lower_from_sums, _lower_from_pivot),
 }

@@ -1,6 +1,7 @@
 from ._asymptotics import asymptotic_rate as asymptotic_rate
 from ._asymptotics import asymptotic_series as asymptotic_series
 from ._asymptotics import leading_term as leading_term
+from .algebra._budget import work_budget as work_budget
 from .exact._compiler import evaluate as evaluate
 from .forms._closed_form import closed_form as closed_form
 from .functions._independence import independent_tuples as independent_tuples
@@ -17,5 +18,6 @@ from .functions._symbols import n as n
 from .functions._symbols import q as q
 from .functions._symbols import r as r
 from .functions._symbols import rho as rho
-from .proving._identity import Verdict as Verdict
 from .proving._identity import check_identity as check_identity
+from .proving._recurrence import Recurrence as Recurrence
+from .proving._verdict import Verdict as Verdict

@@ -1,12 +1,13 @@
 """The best l for Prop. 7."""
 
 from collections.abc import Callable
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
 from sympy import Expr, Integer
 
 from rankmetric._integers import floor_log
+from rankmetric.bounds.base._catalog import catalog
 from rankmetric.bounds.optimisers._choice import BestChoice
 from rankmetric.pickles import pickled_as
 
@@ -33,7 +34,12 @@ class overlap_level(BestChoice):
     @classmethod
     @lru_cache(maxsize=256)
     def _choose(cls, q: int, m: int, n: int, rho: int) -> int:
-        value = cache(partial(cls._value, (q, m, n, rho)))
+        @cache
+        def value(level: int) -> int:
+            # At l = 0 the bound is Cor. 2, which has no long sum of zeros.
+            cell = q, m, n, rho
+            return cls._value(cell, level) if level else catalog["overlap_pairwise"](*cell)
+
         return _climb(lambda level: floor_log(value(level), q**m), lambda new, old: value(new) > value(old))
 
     def _index_rule(self, rules: "Rules") -> "Index":

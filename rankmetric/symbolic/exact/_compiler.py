@@ -21,6 +21,7 @@ from rankmetric.symbolic.functions._base import SpecialFunction, unroll
 from rankmetric.symbolic.functions._kernels import power, whole
 from rankmetric.symbolic.functions._limits import check_power_size
 from rankmetric.symbolic.functions._numbers import as_expression, to_flint, to_sympy
+from rankmetric.symbolic.functions._precision import working_precision
 
 Values = dict[sympy.Symbol, Any]
 Program = Callable[[Values], Any]
@@ -29,6 +30,8 @@ MAX_PRECISION = 2**23
 MAX_TERMS = 10**6
 _FIRST_PRECISION = 128
 _TIE_WIDTH_BITS = 200
+#: The key under which the values hold the parts worked out so far.
+_PARTS = sympy.Dummy("parts")
 _CONSTANTS = {sympy.EulerGamma: arb.const_euler, sympy.pi: arb.pi, sympy.E: arb.const_e}
 
 
@@ -40,7 +43,7 @@ class Compiler:
 
     def __call__(self, expr: sympy.Basic) -> Program:
         if expr.is_Symbol:
-            return self(self._parts[expr]) if expr in self._parts else operator.itemgetter(expr)
+            return self._part(expr) if expr in self._parts else operator.itemgetter(expr)
         if expr.is_Rational or expr in (sympy.true, sympy.false):
             constant = to_flint(expr) if expr.is_Rational else bool(expr)
             return lambda values: constant
@@ -60,13 +63,28 @@ class Compiler:
         operation, operands = _operation(expr), [self(arg) for arg in expr.args]
         return lambda values: operation(*[operand(values) for operand in operands])
 
+    def _part(self, symbol: sympy.Symbol) -> Program:
+        """Work a part out once for each set of values, unless it is an enclosure."""
+        program = self(self._parts[symbol])
+
+        def run(values: Values) -> Any:
+            known = values.setdefault(_PARTS, {})
+            if symbol in known:
+                return known[symbol]
+            value = program(values)
+            if not isinstance(value, arb):
+                known[symbol] = value
+            return value
+
+        return run
+
     def _rounded(self, expr: sympy.Expr, up: bool) -> Program:
         program = self(expr)
 
         def run(values: Values) -> fmpz:
             precision, tie_ruled_out = _FIRST_PRECISION, False
             while precision <= MAX_PRECISION:
-                with ctx.workprec(precision):
+                with working_precision(precision):
                     value = program(values)
                     if not isinstance(value, arb):
                         return fmpq(value).ceil() if up else fmpq(value).floor()
@@ -79,7 +97,7 @@ class Compiler:
                         if nearest is not None and self._equals(expr, values, nearest):
                             return nearest
                         tie_ruled_out = True
-                precision *= 2
+                    precision = _next_precision(precision, value)
             raise LimitError(f"{MAX_PRECISION} bits of precision, the limit, do not decide how {expr} rounds")
 
         return run
@@ -131,7 +149,8 @@ class Compiler:
             start, stop = _index(first(values)), _index(last(values)) + 1
             if abs(stop - start) > MAX_TERMS:
                 raise LimitError(f"{expr} has {fmpz(abs(stop - start))} terms; the limit is {MAX_TERMS}")
-            terms = [term({**values, index: fmpz(i)}) for i in range(min(start, stop), max(start, stop))]
+            steps = range(min(start, stop), max(start, stop))
+            terms = [term({**values, index: fmpz(i), _PARTS: {}}) for i in steps]
             total = _add(*terms) if is_sum else _multiply(*terms)
             # Reversed limits follow Karr's convention, as in SymPy.
             if start <= stop:
@@ -150,6 +169,14 @@ class Compiler:
             raise ValueError(f"no case of {expr} holds at these values")
 
         return run
+
+
+def _next_precision(precision: int, undecided: arb) -> int:
+    """Return enough precision to make a wide ball narrow, or else twice as much."""
+    if not undecided.is_finite() or undecided.rad() < 1:
+        return 2 * precision
+    mantissa, exponent = undecided.rad().mid().man_exp()
+    return precision + int(exponent) + mantissa.bit_length() + _FIRST_PRECISION // 2
 
 
 def _index(value: Any) -> int:

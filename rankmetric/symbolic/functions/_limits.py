@@ -5,7 +5,7 @@ from typing import Any
 
 from rankmetric._arguments import LimitError
 
-MAX_SIDE = 512
+MAX_SIDE = 2048
 MAX_SPACE_BITS = 2**20
 MAX_NUMBER_BITS = 2**25
 

@@ -1,0 +1,128 @@
+"""The bounds that the rules give a cell, at any size.
+
+In the core, the grid applies every rule until nothing changes. That would take seconds for a larger cell, and
+only a few kinds of step gain anything there. They are looked for directly: padding a smaller code, carrying a
+small lower bound up from the core, and sums of linear codes.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from rankmetric.known._direct import cheap_reasons, trivial_reasons
+from rankmetric.known._grid import (
+    CORE_SIDE,
+    MAX_GRID_SIDE,
+    Grid,
+    checked_reasons,
+    grid_over,
+    rule_reason,
+    thin_slice_reasons,
+)
+from rankmetric.known._reasons import Cell, Reason, oriented, tightest
+from rankmetric.known._records import record_reasons
+from rankmetric.known._rules import least_dimension, pivot_reach
+
+#: A larger field has no records, and its core would be slow.
+MAX_CORE_FIELD = 256
+#: The most rows and columns that are added to a smaller code.
+MAX_PADDING = 4
+
+
+def best_reasons(cell: Cell) -> list[Reason]:
+    """Return the checked bounds on an upright, nontrivial cell, and what the rules add to them."""
+    reasons = checked_reasons(cell)
+    if _in_core(cell):
+        derived = [grid_over(cell.q).best(cell, side) for side in ("lower", "upper")]
+        reasons += [reason for reason in derived if reason.kind == "rule" and reason not in reasons]
+        if not cell.linear:
+            return reasons
+    lower, upper = tightest(reasons, "lower"), tightest(reasons, "upper")
+    if lower.value == upper.value:
+        return reasons
+    if cell.linear:
+        lowers, uppers = [_by_cardinality(cell)], list(_by_linear_sums(cell))
+    else:
+        lowers, uppers = list(_carried_up(cell, lower.value)), list(_padded(cell, upper.value, MAX_PADDING))
+    for own, found in ((lower, lowers), (upper, uppers)):
+        if found and (best := tightest(found, own.side)).beats(own):
+            reasons.append(best)
+    return reasons
+
+
+def _in_core(cell: Cell) -> bool:
+    return max(cell.m, cell.n) <= CORE_SIDE and cell.q <= MAX_CORE_FIELD
+
+
+def _by_cardinality(cell: Cell) -> Reason:
+    general = cell._replace(linear=False)
+    size = oriented(tightest(best_reasons(general.upright()), "lower"), general)
+    return rule_reason(cell, "lower", least_dimension(cell, size.value), "cardinality", (size,))
+
+
+def _upper_seeds(cell: Cell) -> list[Reason]:
+    return [*cheap_reasons(cell, "upper"), *(each for each in record_reasons(cell) if each.side == "upper")]
+
+
+@lru_cache(maxsize=64)
+def _linear_grid(q: int, m: int) -> Grid:
+    return Grid(q, _upper_seeds, rows=m)
+
+
+def _by_linear_sums(cell: Cell) -> Iterator[Reason]:
+    if cell.m > MAX_GRID_SIDE:
+        return
+    copies = max(0, -((MAX_GRID_SIDE - cell.n) // cell.m))
+    shorter = cell._replace(n=cell.n - copies * cell.m)
+    if not shorter.is_trivial:
+        part = _linear_grid(cell.q, cell.m).best(shorter, "upper")
+        dimension = part.value + copies * (cell.m - cell.rho)
+        yield rule_reason(cell, "upper", dimension, "gabidulin_sum", (part,)) if copies else part
+
+
+def _padded(cell: Cell, to_beat: int, steps: int) -> Iterator[Reason]:
+    """Yield bounds from a code with one row or column less, which is left free or zero."""
+    q, m, n, rho = cell.parameters
+    for name, smaller, line in (
+        *(("column_sum", Cell(q, m, n - 1, rho - r), Cell(q, m, 1, r)) for r in (0, 1)),
+        *(("row_sum", Cell(q, m - 1, n, rho - r), Cell(q, 1, n, r)) for r in (0, 1)),
+    ):
+        added = tightest(trivial_reasons(line), "upper")
+        needed = -(-to_beat // added.value)
+        # No known code is below this size, so it is not worth looking for one.
+        if smaller.is_trivial or needed <= q ** ((smaller.m - smaller.rho) * (smaller.n - smaller.rho)):
+            continue
+        upright = smaller.upright()
+        if _in_core(upright):
+            part = grid_over(q).best(upright, "upper")
+        else:
+            part = tightest(_upper_seeds(upright), "upper")
+            if steps > 1:
+                part = tightest([part, *_padded(upright, min(needed, part.value), steps - 1)], "upper")
+        yield rule_reason(cell, "upper", part.value * added.value, name, (oriented(part, smaller), added))
+
+
+def _carried_up(cell: Cell, to_beat: int) -> Iterator[Reason]:
+    """Yield bounds from the cells with m - ρ = a and n - ρ = b, for small a and b."""
+    q, m, n, rho = cell.parameters
+    for a in range(1, min(m - rho, CORE_SIDE - 1) + 1):
+        for b in range(1, min(n - rho, a) + 1):
+            # No known lower bound in the core is above this.
+            if to_beat >= 8 * q ** (a * b):
+                continue
+            target = Cell(q, rho + a, rho + b, rho)
+            radius = min(rho, CORE_SIDE - a)
+            start = Cell(q, radius + a, radius + b, radius)
+            starts = thin_slice_reasons(target)
+            if _in_core(start):
+                starts.append(grid_over(q).best(start, "lower"))
+            elif start != cell:
+                starts.append(tightest(checked_reasons(start), "lower"))
+            for reason in starts:
+                if reason.cell != target:
+                    reason = rule_reason(
+                        target, "lower", min(reason.value, pivot_reach(start)), "pivot", (reason,)
+                    )
+                for name, larger in (("row_deletion", target._replace(m=m)), ("column_deletion", cell)):
+                    if reason.cell != larger:
+                        reason = rule_reason(larger, "lower", reason.value, name, (reason,))
+                yield reason
