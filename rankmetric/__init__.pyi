@@ -12,6 +12,7 @@ from .codes import RankSpace as RankSpace
 from .codes import load_code as load_code
 from .geometry import ball_intersection as ball_intersection
 from .geometry import ball_volume as ball_volume
+from .geometry import gv_distance as gv_distance
 from .geometry import intersection_array as intersection_array
 from .geometry import intersection_number as intersection_number
 from .geometry import rank_graph as rank_graph

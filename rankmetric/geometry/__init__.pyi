@@ -9,6 +9,7 @@ from ._cross_check import cross_check as cross_check
 from ._distributions import delsarte_bound as delsarte_bound
 from ._distributions import macwilliams_transform as macwilliams_transform
 from ._distributions import mrd_rank_distribution as mrd_rank_distribution
+from ._gilbert_varshamov import gv_distance as gv_distance
 from ._graph import rank_graph as rank_graph
 from ._scheme import eigenmatrices as eigenmatrices
 from ._scheme import intersection_array as intersection_array

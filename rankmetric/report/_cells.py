@@ -2,14 +2,27 @@
 
 from typing import Any
 
+import sympy
+
 from rankmetric._integers import short_form
 from rankmetric.known import BestBounds, Reason
 from rankmetric.report._sheet import Math, Sheet
+from rankmetric.symbolic import evaluate
+from rankmetric.symbolic.exact import ceiling, floor
 
 
 def number(reason: Reason) -> Math:
     """Return a bound's value, short enough for a table."""
     return Math(*(short_form(reason.value, reason.cell.q, reason.side, latex) for latex in (False, True)))
+
+
+def log2(reason: Reason) -> Math:
+    """Return the binary logarithm of a bound's value, rounded so that it is still a bound."""
+    rounded = floor if reason.side == "lower" else ceiling
+    size = sympy.Symbol("size", positive=True)
+    whole, part = divmod(evaluate(rounded(1000 * sympy.log(size) / sympy.log(2)), size=reason.value), 1000)
+    text = f"{whole}.{part:03}"
+    return Math(text, text)
 
 
 def entry(best: BestBounds, marked: bool = False) -> Math:
@@ -42,17 +55,21 @@ def record(best: BestBounds) -> dict[str, Any]:
     }
 
 
-def cell_sheet(best: BestBounds, explain: bool = False) -> Sheet:
-    """Return every bound on one cell, with the best on each side marked."""
+def cell_sheet(best: BestBounds, explain: bool = False, logarithms: bool = False) -> Sheet:
+    """Return every bound on one cell, with the best on each side marked. ``logarithms`` shows their log2."""
+    if logarithms and best.cell.linear:
+        raise ValueError("log2 is for the size of a code, and a linear cell gives a dimension")
+    shown = log2 if logarithms else number
     ordered = sorted(best.reasons, key=lambda reason: (reason.side, reason.value))
     is_best = [reason.value == getattr(best, reason.side) for reason in ordered]
     rows = [
-        (reason.side, "best" * flag, number(reason), reason.letter, reason.source, reason.detail)
+        (reason.side, "best" * flag, shown(reason), reason.letter, reason.source, reason.detail)
         for reason, flag in zip(ordered, is_best, strict=True)
     ]
     listed = [
         {"side": reason.side, "value": reason.value, "best": flag}
         | {key: getattr(reason, key) for key in ("source", "letter", "kind", "detail")}
+        | ({"log2": float(log2(reason).plain)} if logarithms else {})
         for reason, flag in zip(ordered, is_best, strict=True)
     ]
     notes = (
@@ -65,5 +82,12 @@ def cell_sheet(best: BestBounds, explain: bool = False) -> Sheet:
         notes.append(best.explain())
         data["explanation"] = best.explain()
     records = [record(best) | row for row in listed]
-    header = ("side", "", "value", "letter", "source", "detail")
-    return Sheet(Math(repr(best), best._latex()), header, rows, data, records, notes)
+    header = ("side", "", "log2" if logarithms else "value", "letter", "source", "detail")
+    title = _title_in_log2(best) if logarithms else Math(repr(best), best._latex())
+    return Sheet(title, header, rows, data, records, notes)
+
+
+def _title_in_log2(best: BestBounds) -> Math:
+    lower, upper = log2(best.lower_reason).plain, log2(best.upper_reason).plain
+    quantity = sympy.latex(best.cell.quantity.function(*best.cell.parameters))
+    return Math(f"{lower} <= log2 {best.cell} <= {upper}", rf"{lower} \le \log_2 {quantity} \le {upper}")
