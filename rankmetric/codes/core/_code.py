@@ -129,7 +129,7 @@ class Code(Cosets, CoveringMethods):
         """
         if not self._is_span:
             raise ValueError("only a linear code, given by generators alone, has a dual")
-        dual = self._rebuild(self.space, self.parity_check_matrix(), self.translates)
+        dual = self._rebuild(self.space, self.parity_check_matrix(), ((0,) * self.space.n,))
         return dual._knowing(self._structure and self._structure.dual(self.span))
 
     def rank_distribution(self, limit: int | None = DEFAULT_LIMIT) -> list[int]:

@@ -97,13 +97,13 @@ class Entries:
         powers = {name: int(name[1:] or 1) for name in self.names if re.fullmatch("z[0-9]{0,4}", name)}
         is_gap_view = (
             home.order > LARGEST_SMALL_GAP_FIELD
-            and len(powers) == len(self.names)
+            and all(name in powers or "@" in name for name in self.names)
             and (len(powers) > 1 or "z0" in powers)
             and max(powers.values()) < home.degree
-            and not any("^" in text for text in self.formulas)
+            and not any(re.search(r"z\d*\^", text) for text in self.formulas)
         )
         for name in self.names:
-            if is_gap_view:  # In a large field GAP shows z^3 as z3.
+            if is_gap_view and name in powers:  # In a large field GAP shows z^3 as z3.
                 root = _notation.GAP_ROOT.fullmatch(defined.get("z", f"Z@{home.p}@{home.degree}"))
                 values[name] = self._gap_root(name, home, root) ** powers[name]
             elif match := _notation.GAP_ROOT.fullmatch(defined.get(name, name)):

@@ -34,13 +34,15 @@ def named_orders(prose: list[str]) -> set[int]:
 
 def definitions(prose: list[str]) -> dict[str, str]:
     """Return the names that stand for a formula, as in ``z = Z(16)`` above a display of GAP."""
-    pairs = (pair for line in prose for pair in DEFINITION.findall(line))
-    return {
-        name: value.strip()
-        for name, value in pairs
-        if kind(value.strip()) is Kind.FORMULA and not re.fullmatch(r"[\w$]+\.1", value.strip())
-        if name not in _notation.names(_notation.parse(value) or [])
-    }
+    found = dict[str, str]()
+    for name, value in (pair for line in prose for pair in DEFINITION.findall(line)):
+        value = value.strip()
+        is_generator = re.fullmatch(r"[\w$]+\.1", value) or name in _notation.names(
+            _notation.parse(value) or []
+        )
+        if kind(value) is Kind.FORMULA and not is_generator and found.setdefault(name, value) != value:
+            raise ValueError(f"the file defines {name} in two ways; print all of the code at once")
+    return found
 
 
 def names_parity_checks(prose: list[str]) -> bool:

@@ -151,7 +151,7 @@ class _Reader:
 
     def _printout(self, settings: dict[str, Any]) -> Printout:
         n = as_integer(settings["n"], "n", 1) if "n" in settings else None
-        return replace(self.choices, n=n, prose=[], doubts=[])
+        return replace(self.choices, n=n, prose=[], doubts=[], word_doubts=[])
 
     def _read_text(self, text: str, middle: _bulk.Middle | None) -> tuple[Code, list[str]]:
         if not text.strip():

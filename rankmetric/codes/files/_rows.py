@@ -48,6 +48,7 @@ def read_words(
     if as_matrices:
         _check_matrices(rows, sizes if len(sizes) > 1 or is_marked else [], len(values), space)
         return space, pack(values.reshape(-1, space.m, space.n), q)
+    out.doubts += out.word_doubts
     if out.matrices is None and not is_marked:
         doubt_matrices(values, sizes, space, settings, out, bool(entries.names))
     _doubt_numbers(entries, space, out)

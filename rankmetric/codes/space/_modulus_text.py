@@ -10,7 +10,7 @@ from rankmetric.codes.space._field import base_field, is_irreducible, polynomial
 
 def read_polynomial(text: str, q: int, highest: int) -> Vector:
     """Return the coefficients over GF(q), lowest first. A second name is the generator of GF(q)."""
-    scalars, terms = base_field(q), _notation.parse(_notation.plain(text.strip("$ ")))
+    scalars, terms = base_field(q), _notation.parse(_notation.plain(re.sub(r"\$(?!\.1)", "", text)))
     named = [pair for pair in _notation.powers(terms or []) if isinstance(pair[0], str)]
     if not terms or not named or len(_notation.names(terms)) > 1 + (scalars.e > 1):
         raise ValueError(

@@ -46,7 +46,8 @@ class Group:
 
 def read_brackets(lines: list[Line], out: Printout) -> Node:
     """Return a row, a list of rows, or a list of those."""
-    return _sequence(_tree(lines, out), out, "")
+    top = _tree(lines, out)
+    return _sequence(top, out, "," if sum(isinstance(item, Group) for item in top.items) > 1 else "")
 
 
 def _tree(lines: list[Line], out: Printout) -> Group:
@@ -141,7 +142,7 @@ def _sequence(group: Group, out: Printout, parent: str) -> Node:
             groups.append(item)
             gaps.append("")
         elif item.text.strip(" \t,;") in ("", "return") and not re.search(
-            r",\s*,\s*$", item.text * bool(parent)
+            r",\s*,\s*$", item.text * bool(group.opener)
         ):
             gaps[-1] += item.text or "\n"
         else:

@@ -36,6 +36,8 @@ class Printout:
     prose: list[str] = field(default_factory=list)
     #: Where the file can be read in another way.
     doubts: list[str] = field(default_factory=list)
+    #: The same, but only if the rows are words. Those of a matrix have no such patterns.
+    word_doubts: list[str] = field(default_factory=list)
     #: The line, length and dimension of a title such as Magma's "[3, 2] Linear Code".
     parameters: tuple[int, int, int] | None = None
     last_line: int = 0

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import chain
 
 from rankmetric.codes.files.printouts import _brackets, _latex, _tables
 from rankmetric.codes.files.printouts._fields import Kind, is_heading, kind, split_line
@@ -23,6 +24,7 @@ SETTING = re.compile(
 PARAMETERS = re.compile(r"\s*([\[(])(\d+), ?(\d+)(?:, ?\d+)?[\])]\S*\s[^\[\]]*\b[cC]ode\b")
 FLAT_ROW = re.compile(r"\s*([\[(][^\[\](){}]*[\])]|[^\[\](){}]*)[\s,;]*")
 TIMES_ONE = re.compile(r"(?<=\])\s*\*\s*(Z@2@1(?![\d^])|Z@\d+@\d+\^0\b|One\( ?(\w+|GF\([\d^]+\)) ?\))")
+GAP_LEGEND = re.compile(r"z = Z@\d+@\d+(; z2 = z\^2, etc\.)?")
 WRAPPED_NUMBER = re.compile(r"(?:(?:np|numpy)\.(?:u?int|float)\d+|Integer)\(([\d.]+)\)")
 
 
@@ -105,9 +107,7 @@ def _sections(lines: list[Line], out: Printout) -> list[Section]:
     )
     numbered = [re.sub(r"\d", "", match[1]) for line in lines if (match := NUMBERED.fullmatch(line.text))]
     sections, depth = [Section("")], 0
-    for line in (
-        Line(n, part) for n, whole in lines for part in (NEXT_NAME.split(whole) if "=" in whole else [whole])
-    ):
+    for line in chain.from_iterable(map(_statements, lines)):
         number, text = line
         named = NAMED.fullmatch(text) if depth <= 0 else None
         if text == ">":
@@ -116,6 +116,9 @@ def _sections(lines: list[Line], out: Printout) -> list[Section]:
             sections.append(Section("page", is_page=True))
         elif len(numbered) > 1 and len(set(numbered)) == 1 and (match := NUMBERED.fullmatch(text)):
             sections.append(Section(match[1]))
+        elif GAP_LEGEND.fullmatch(text):
+            out.prose.append(text)
+            sections[-1].lines.append(Line(number, ""))
         elif named and not named[3].strip(" ;"):
             sections.append(Section(named[1]))
         elif named and not SETTING.fullmatch(named[1]) and _starts_data(named[3]):
@@ -126,6 +129,12 @@ def _sections(lines: list[Line], out: Printout) -> list[Section]:
             sections[-1].lines.append(line)
         depth = max(depth + _depth(text), 0)
     return sections
+
+
+def _statements(line: Line) -> list[Line]:
+    """Split a line such as ``A = [1 0; 0 1]; B = [0 1; 1 0]``."""
+    parts = NEXT_NAME.sub("\n", line.text).split("\n") if "=" in line.text else [line.text]
+    return [Line(line.number, part) for part in parts]
 
 
 def _is_setting(named: re.Match[str], first: Section) -> bool:
@@ -147,13 +156,10 @@ def _is_title(text: str) -> bool:
     if PARAMETERS.match(text) or re.fullmatch(r"\s*GF\([\d^, ]+(, ?\S+)?\)[^\[{]*", text):
         return True
     if _brackets.OPENING.match(text):
-        inside = re.split(r"[\])}]", re.split(r"[\[({]", text, maxsplit=1)[1])[0]
-        return (
-            not _depth(text)
-            and not re.search(r"\d", inside)
-            and kind(inside.strip()) is Kind.OTHER
-            and (not re.search(r"[,\[({^]", inside) and is_heading(split_line(text), None))
-        )
+        inside = re.split(r"[\])}]", re.split(r"[\[({]", text, maxsplit=1)[1])[0].strip()
+        is_prose = kind(inside) is Kind.OTHER and not re.search(r"[\d,\[({^]", inside)
+        if _depth(text) or not is_prose or len(set(inside.split())) < len(inside.split()):
+            return False
     return is_heading(split_line(text), None)
 
 
@@ -188,6 +194,12 @@ def _read_section(section: Section, out: Printout) -> _brackets.Node:
         if section.sign or not all(FLAT_ROW.fullmatch(line.text) for line in lines):
             raise
         return _tables.read_table(lines, out)
+    if section.sign and len(body) > 1 and not _depth(body[0].text) and not section.name.startswith("Out"):
+        rest = next((line.text for line in body[1:] if line.text), "")
+        if rest and (section.sign == ":" or ("," in body[0].text) != ("," in rest)):
+            raise ValueError(
+                f"line {body[0].number} has the label {section.name!r}, and the next row has none"
+            )
     return _without_headings(node, titles, out)
 
 
@@ -207,7 +219,11 @@ def _without_headings(node: _brackets.Node, titles: list[Line], out: Printout) -
     out.prose += [line.text for line in titles if PARAMETERS.match(line.text)]
     first = rows[0]
     is_named = len(rows) > 1 and out.header is None and is_heading(first.fields, len(rows[1].fields))
-    if is_named and all(kind(entry) in (Kind.NAME, Kind.OTHER) for entry in first.fields):
+    if (
+        is_named
+        and len(set(first.fields)) == len(first.fields)
+        and all(kind(entry) in (Kind.NAME, Kind.OTHER) for entry in first.fields)
+    ):
         out.doubts.append(f"took the first row for a header; {option('header', True)} confirms it")
         headings.append((Line(first.line, " ".join(first.fields)), rows.pop(0).fields))
     elif out.header and not titles and len(rows) > 1:

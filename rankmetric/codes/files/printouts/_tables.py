@@ -8,9 +8,10 @@ from rankmetric.codes.files.printouts._printout import Line, Printout, Row, opti
 
 RULE = re.compile(r"(?=.*[-=_─]{3})[-=_─+|:\[\]\s]+")
 R_COLUMNS = re.compile(r"\s*\[,(\d+)\](\s+\[,\d+\])*\s*")
-R_LABEL = re.compile(r"\s*\[(\d+)(,?)\](?=\s+[\"\d-])")
+R_LABEL = re.compile(r"\s*\[(\d+),?\](?=\s+[\"\d-])")
+LABEL_BEFORE_BRACKETS = re.compile(r"\s*(\d+)[:.)]?\s+(?=[\[(][^\[\]()]*[\s,][^\[\]()]*[\])],?\s*$)")
 MATLAB_COLUMNS = re.compile(r"\s*Columns? (\d+)( (?:through|and) \d+)?:?\s*")
-FOOTER = re.compile(r"\s*\[\d+ rows x \d+ columns\]\s*")
+FOOTER = re.compile(r"\s*(\[\d+ rows x \d+ columns\]|dtype: object)\s*")
 
 
 def read_table(lines: list[Line], out: Printout) -> list[Row]:
@@ -22,7 +23,7 @@ def read_table(lines: list[Line], out: Printout) -> list[Row]:
     n, out.n = out.n, None
     rows, labels = _read_panel(panels[0][1], out)
     for column, panel in panels[1:]:
-        more, again = _read_panel(panel, out)
+        more, again = _read_panel(panel, out, has_header=bool(panel[0].text))
         follows = bool(rows) and column == len(rows[0].fields) + 1 if column else labels and again == labels
         if not follows or len(more) != len(rows):
             raise ValueError(f"line {panel[0].number} starts a second table; a file holds one code")
@@ -41,7 +42,7 @@ def _panels(lines: list[Line]) -> list[tuple[int | None, list[Line]]]:
         if columns := MATLAB_COLUMNS.fullmatch(text) or R_COLUMNS.fullmatch(text):
             if has_data or int(columns[1]) > 1:
                 panels.append((int(columns[1]), []))
-            names = " " + " ".join(f"V{i}" for i in re.findall(r"\d+", text))
+            names = re.sub(r"\[,(\d+)\]", r"  V\1", text)
             panels[-1][1].append(Line(line.number, names if columns.re is R_COLUMNS else ""))
             has_data = False
             continue
@@ -66,22 +67,29 @@ def _is_names(text: str) -> bool:
     return all(kind(field) in (Kind.NAME, Kind.OTHER) for field in fields) and is_heading(fields, None)
 
 
-def _read_panel(lines: list[Line], out: Printout) -> tuple[list[Row], list[str]]:
+def _read_panel(lines: list[Line], out: Printout, has_header: bool = False) -> tuple[list[Row], list[str]]:
     """Return the rows and their labels."""
-    kept, rows, has_rule, is_labelled = _split(lines, out)
+    kept, rows, rules, labels = _split(lines, out)
     width = len(rows[-1].fields) if rows else None
     start = next((i for i, row in enumerate(rows) if not is_heading(row.fields, width)), len(rows))
-    if out.header is False and start and len(rows[start - 1].fields) == width:
-        start -= 1
-    elif len(rows) > start + 1 and _is_header(kept, rows, start, has_rule, out):
+    if has_header:
+        start = 1
+    elif out.header is False and start and len(rows[start - 1].fields) == width:
+        start -= Kind.OTHER not in map(kind, rows[start - 1].fields)
+    elif len(rows) > start + 1 and _is_header(kept, rows, start, rules, out):
         start += 1
+        # pandas prints the name of its index on a line of its own.
+        start += len(rows[start].fields) == 1 != width and rows[start].fields[0].isidentifier()
     headings, kept, rows = list(zip(kept[:start], rows[:start], strict=True)), kept[start:], rows[start:]
     drop_headings([(line, row.fields) for line, row in headings], rows, out)
-    if not rows:
-        return rows, []
-    if not is_labelled and _labels.has_labels(headings, kept, rows, out):
-        return rows, [row.fields.pop(0) for row in rows]
-    if not is_labelled and not (headings and _names_columns(*headings[-1], kept[0], rows[0])):
+    if not rows or labels:
+        return rows, labels
+    if count := _labels.label_columns(headings, kept, rows, out):
+        labels = [row.fields[0] for row in rows]
+        for row in rows:
+            del row.fields[:count]
+        return rows, labels
+    if not (headings and _names_columns(*headings[-1], kept[0], rows[0])):
         _labels.doubt_first_row(rows, out)
     if headings and not out.n and len(headings[-1][1].fields) > len(rows[0].fields):
         number, header = headings[-1][0]
@@ -113,27 +121,29 @@ def _is_header(lines: list[Line], rows: list[Row], start: int, rules: list[int],
     return _labels.is_numbered_header(lines[start], rows[start], following)
 
 
-def _split(lines: list[Line], out: Printout) -> tuple[list[Line], list[Row], list[int], bool]:
-    """Return the lines with entries, their rows, where the rules are, and whether R's labels came off."""
-    kept, rows, rules = list[Line](), list[Row](), list[int]()
-    is_after_gap, last_label = False, None
+def _split(lines: list[Line], out: Printout) -> tuple[list[Line], list[Row], list[int], list[str]]:
+    """Return the lines with entries, their rows, where the rules are, and the labels that plainly are so."""
+    kept, rows, rules, labels = list[Line](), list[Row](), list[int](), list[str]()
+    is_after_gap = False
     for line in lines:
         number, text = line
         out.tick(number)
+        if text.strip() == "---" and rows and rows[-1].fields[0].endswith(":"):
+            raise ValueError(f"line {number}: the display leaves entries out; print all of them")
         if not text or RULE.fullmatch(text) or FOOTER.fullmatch(text):
             rules += [len(rows)] if text else []
             is_after_gap = True
             continue
-        label = R_LABEL.match(text)
+        label = R_LABEL.match(text) or (out.index is not False and LABEL_BEFORE_BRACKETS.match(text))
         fields = split_line(text[label.end() :] if label else text)
-        place = int(label[1]) if label else None
-        if label and not label[2] and last_label and place == len(rows[-1].fields) + 1 != last_label + 1:
+        if label and labels[-1:] == ["1"] and label[0].strip() == f"[{len(rows[-1].fields) + 1}]" != "[2]":
             rows[-1].fields += fields  # R wraps a long vector, and gives the place of the next entry.
         elif fields:
             kept.append(line)
             rows.append(Row(number, fields, is_after_gap))
-            is_after_gap, last_label = False, place
-    return kept, rows, rules, last_label is not None
+            labels += [label[1]] if label else []
+            is_after_gap = False
+    return kept, rows, rules, labels
 
 
 def drop_headings(headings: list[tuple[Line, list[str]]], rows: list[Row], out: Printout) -> None:
