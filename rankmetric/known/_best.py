@@ -1,19 +1,21 @@
 """The best known bounds on one cell."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import sympy
 
+from rankmetric import typeset
 from rankmetric._arguments import unknown_name
 from rankmetric._integers import short_form
 from rankmetric.bounds.base import Side
+from rankmetric.known._derived import best_reasons
 from rankmetric.known._direct import formula_reasons, trivial_reasons
 from rankmetric.known._general import general_reasons
-from rankmetric.known._grid import MAX_GRID_SIDE, checked_reasons, grid_over, rule_reason
 from rankmetric.known._printed import cited_reasons, printed_table
+from rankmetric.known._ranges import branches, is_finite, written
 from rankmetric.known._reasons import Cell, Reason, oriented, tightest
-from rankmetric.known._rules import least_dimension
 from rankmetric.pickles import pickled_as
 from rankmetric.symbolic.functions import as_expression, check_index, check_space
 
@@ -87,32 +89,41 @@ class BestBounds:
     def _upright(reason: Reason) -> Reason:
         return reason.premises[0] if reason.source == "transposition" else reason
 
-    def _shown(self, side: Side, latex: bool) -> str:
-        value = getattr(self, side)
+    def _shown(self, value: Any, side: Side, latex: bool) -> str:
         if isinstance(value, int):
             return short_form(value, self.cell.q, side, latex)
-        if not latex:
-            return str(value)
-        from rankmetric import typeset
+        return typeset.latex(value) if latex else str(value)
 
-        return typeset.latex(value)
-
-    def _sentence(self, quantity: str, at_most: str, latex: bool) -> str:
-        lower, upper = self._shown("lower", latex), self._shown("upper", latex)
-        if self.is_exact and lower == upper:
-            return f"{quantity} = {upper}"
-        return f"{lower} {at_most} {quantity} {at_most} {upper}"
+    def _sentences(self, quantity: str, at_most: str, latex: bool) -> Iterator[tuple[str, list[str]]]:
+        """Yield the bounds with their conditions: once for numbers, and for symbols once for each range."""
+        pairs = zip(branches(self.lower), branches(self.upper), strict=True)
+        cases = [(least, most, where) for (least, where), (most, _) in pairs]
+        # The few small values below a general range would only crowd it.
+        for least, most, where in [case for case in cases if not is_finite(case[2])] or cases:
+            lower, upper = self._shown(least, "lower", latex), self._shown(most, "upper", latex)
+            conditions = written(where, latex)
+            if least == most and lower == upper:
+                yield f"{quantity} = {upper}", conditions
+            else:
+                yield f"{lower} {at_most} {quantity} {at_most} {upper}", conditions
 
     def _latex(self, printer: Any = None) -> str:
-        return self._sentence(
-            sympy.latex(self.cell.quantity.function(*self.cell.parameters)), r"\le", latex=True
-        )
+        quantity = sympy.latex(self.cell.quantity.function(*self.cell.parameters))
+        rows = [
+            text + r" \quad \text{for } " * bool(conditions) + r",\ ".join(conditions)
+            for text, conditions in self._sentences(quantity, r"\le", latex=True)
+        ]
+        return rows[0] if len(rows) == 1 else r"\begin{gathered} " + r" \\ ".join(rows) + r" \end{gathered}"
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {self._latex()}$"
 
+    def _latex_(self) -> str:
+        return self._latex()
+
     def __repr__(self) -> str:
-        return self._sentence(str(self.cell), "<=", latex=False)
+        sentences = self._sentences(str(self.cell), "<=", latex=False)
+        return "\n".join(text + " for " * bool(where) + ", ".join(where) for text, where in sentences)
 
 
 def covering_bounds(q: Any, m: Any, n: Any, rho: Any, sources: str = "all") -> BestBounds:
@@ -121,8 +132,10 @@ def covering_bounds(q: Any, m: Any, n: Any, rho: Any, sources: str = "all") -> B
     Parameters
     ----------
     q, m, n, rho
-        Integers, in any relation to each other. With symbols the bounds are expressions, which hold
-        for 0 < rho < n <= m.
+        Integers, in any relation to each other. With symbols each bound is a short expression: the
+        best of the closed forms, without those that are proved weaker. It is a ``Piecewise`` that has a
+        value only where it holds, and prints with that condition. The longer formulas, which can be
+        tighter, are in ``reasons``.
     sources
         ``"paper"`` for the paper's formulas, recomputed, with its computer results as cited.
         ``"all"`` adds the project's bounds, rules and records.
@@ -168,8 +181,7 @@ def best_bounds(cell: Cell, sources: str) -> BestBounds:
     if sources not in SOURCES:
         raise ValueError(unknown_name("choice of sources", sources, SOURCES))
     if not all(isinstance(value, int) for value in cell):
-        lower, upper = general_reasons(cell, sources)
-        return BestBounds(lower, upper, (lower, upper))
+        return BestBounds(*general_reasons(cell, sources))
     reasons = trivial_reasons(cell) if cell.is_trivial else _reasons(cell.upright(), sources)
     # Under "all" the citations come last, behind any equal bound that can be checked.
     credited = _with_printed_letters_first(reasons) if sources == "paper" else reasons
@@ -182,14 +194,7 @@ def best_bounds(cell: Cell, sources: str) -> BestBounds:
 def _reasons(cell: Cell, sources: str) -> list[Reason]:
     if sources == "paper":
         return formula_reasons(cell, sources) + cited_reasons(cell)
-    reasons = checked_reasons(cell)
-    if max(cell.m, cell.n) <= MAX_GRID_SIDE:
-        derived = (grid_over(cell.q).best(cell, side) for side in ("lower", "upper"))
-        reasons += [reason for reason in derived if reason.kind == "rule"]
-    elif cell.linear:
-        size = best_bounds(cell._replace(linear=False), sources).lower_reason
-        reasons.append(rule_reason(cell, "lower", least_dimension(cell, size.value), "cardinality", (size,)))
-    return reasons + cited_reasons(cell)
+    return best_reasons(cell) + cited_reasons(cell)
 
 
 def _with_printed_letters_first(reasons: list[Reason]) -> list[Reason]:

@@ -56,12 +56,13 @@ _CONSTRUCTIONS: dict[str, Callable[[Reason], codes.Code]] = {
     "field_blocks": lambda reason: codes.field_block_code(_space(reason.cell)),
     "norm_trace": _twisted,
     "twisted_mrd": _twisted,
+    "twisted_mrd_binary": _twisted,
     "linear_redundancy": _redundancy,
     "linear_cartesian": _cartesian,
     "linear_gabidulin_sum": lambda reason: codes.gabidulin_sum_code(_space(reason.cell), reason.cell.rho),
 }
 #: These build their own transposes, which keep ``codeword_within``.
-_TRANSPOSABLE = ("mrd_embedding", "direct_sum", "field_blocks", "twisted_mrd")
+_TRANSPOSABLE = ("mrd_embedding", "direct_sum", "field_blocks", "twisted_mrd", "twisted_mrd_binary")
 #: How each rule makes a code from those of its premises.
 _OPERATIONS: dict[str, Callable[..., codes.Code]] = {
     "linear_code": lambda code: code,

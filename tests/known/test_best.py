@@ -99,9 +99,9 @@ def test_an_answer_does_not_depend_on_earlier_questions():
 
 
 def test_explain_shows_the_chain_down_to_a_record():
-    lines = rm.covering_bounds(2, 9, 5, 2, "all").explain(), rm.linear_covering_bounds(2, 5, 6, 2).explain()
+    lines = rm.covering_bounds(2, 9, 5, 2, "all").explain(), rm.linear_covering_bounds(2, 5, 10, 2).explain()
     assert "Cor. 6" in lines[0]
-    assert "k_R(2^5, 6, 2) <= 3 by column_sum (Lemma 7" in lines[1]
+    assert "k_R(2^5, 10, 2) <= 5 by gabidulin_sum" in lines[1]
     assert "\n    k_R(2^5, 5, 2) <= 2 by code (linear; record codes/q2_m5_n5_rho2_linear.json)" in lines[1]
 
 
@@ -123,7 +123,7 @@ def test_the_closed_form_comes_back_symbolically():
     assert wide.lower == q ** (n + spare)
     general = rm.covering_bounds(q, m, n, n - 1)
     assert general.lower.subs({m: 9, n: 4}) == general.upper.subs({m: 9, n: 4}) == q**6
-    assert general.lower.subs({q: 2, m: 5, n: 4}) == 4
+    assert general.lower.subs({q: 2, m: 5, n: 4}) == 5
     assert not rm.covering_bounds(q, 6, 4, 3).is_exact
 
 

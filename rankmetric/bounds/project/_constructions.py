@@ -8,6 +8,7 @@ from rankmetric.symbolic import m, n, q, rho
 from rankmetric.symbolic.exact import ceiling, floor
 
 _t = Symbol("t", integer=True)
+_TWISTED_SIZE = q ** ((m - rho) * (n - rho))
 
 
 @bound("upper", "L", "the field block bound", source="project")
@@ -29,9 +30,15 @@ def norm_trace() -> Statement:
 def twisted_mrd() -> Statement:
     """A square MRD code with one more syndrome in the corner covers, by Weil's bound on character sums."""
     large = Ge(m, rho * (2 * (n - m + rho) + 3), evaluate=False)
-    binary = Eq(q, 2, evaluate=False), Eq(rho, 2, evaluate=False), Ge(3 * m, 2 * n + 8, evaluate=False)
-    either = Or(large, And(*binary, evaluate=False), evaluate=False)
-    return Statement(q ** ((m - rho) * (n - rho)), (*PROPER, Lt(m, n + rho, evaluate=False), either))
+    return Statement(_TWISTED_SIZE, (*PROPER, Lt(m, n + rho, evaluate=False), large))
+
+
+@bound("upper", "V", "the binary twisted MRD bound", source="project")
+def twisted_mrd_binary() -> Statement:
+    """For q = ρ = 2 the sums behind the twisted MRD code are smaller, so it covers at smaller sizes."""
+    binary = Eq(q, 2, evaluate=False), Eq(rho, 2, evaluate=False)
+    sizes = Le(n, m, evaluate=False), Le(m, n + 1, evaluate=False), Ge(3 * m, 2 * n + 8, evaluate=False)
+    return Statement(_TWISTED_SIZE, (*binary, *sizes))
 
 
 @bound("upper", "U", "the random twist bound", source="project")
@@ -42,7 +49,7 @@ def twisted_random() -> Statement:
         Lt(n + 3 * rho, 2 * m, evaluate=False),
         Gt(q ** (2 * m - n - 3 * rho), m * n * log(q), evaluate=False),
     )
-    return Statement(q ** ((m - rho) * (n - rho)), (*PROPER, *conditions))
+    return Statement(_TWISTED_SIZE, (*PROPER, *conditions))
 
 
 @bound("upper", "J", "the Gabidulin sum bound", quantity="dimension", source="project")

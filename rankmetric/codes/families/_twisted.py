@@ -19,7 +19,7 @@ MAX_TRIALS = 2**17
 
 
 def twisted_mrd_code(space: RankSpace, rho: int) -> "TwistedCode":
-    r"""Return the code of the bounds ``norm_trace`` and ``twisted_mrd``.
+    r"""Return the code of the bounds ``norm_trace``, ``twisted_mrd`` and ``twisted_mrd_binary``.
 
     It has :math:`q^{(m-\rho)(n-\rho)}` words, and is linear over GF(q). For n > m it is the transpose of the
     code for the exchanged m and n. Its ``codeword_within`` takes one step for almost every vector. Where the
@@ -29,7 +29,7 @@ def twisted_mrd_code(space: RankSpace, rho: int) -> "TwistedCode":
     Raises
     ------
     ValueError
-        If neither bound proves that the code covers.
+        If none of them proves that the code covers.
 
     Examples
     --------

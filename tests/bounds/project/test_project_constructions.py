@@ -16,7 +16,9 @@ def test_the_twisted_code_is_built_just_where_a_bound_applies(q):
         if not 0 < rho < m - spare:
             continue
         cell, space = (q, m, m - spare, rho), rm.RankSpace(q, m, m - spare)
-        if bounds := [bound for bound in (norm_trace, twisted_mrd) if bound.applies(*cell)]:
+        if bounds := [
+            bound for bound in (norm_trace, twisted_mrd, rm.bounds.twisted_mrd_binary) if bound.applies(*cell)
+        ]:
             assert {bound(*cell) for bound in bounds} == {rm.codes.twisted_mrd_code(space, rho).size}
         else:
             with pytest.raises(ValueError, match="twisted MRD code"):

@@ -1,0 +1,114 @@
+"""The ranges of a symbolic cell in which one set of bounds applies throughout."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain, combinations
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr, Ge, Gt, Le, Lt
+
+from rankmetric import typeset
+from rankmetric.bounds import Bound
+
+Arguments = tuple[Expr, Expr, Expr, Expr]
+#: Inequalities between integers that all hold.
+Range = tuple[Basic, ...]
+
+
+def _slack(relation: Basic) -> Expr:
+    """Return an expression that is at least 0 where an inequality between integers holds."""
+    return sympy.expand(relation.gts - relation.lts - int(isinstance(relation, Lt | Gt)))
+
+
+def implies(given: Range, condition: Basic) -> bool:
+    """Return True only if the condition holds throughout a range: some of its slacks add up to no more."""
+    if isinstance(condition, sympy.And | sympy.Or):
+        join = all if isinstance(condition, sympy.And) else any
+        return join(implies(given, part) for part in condition.args)
+    if not isinstance(condition, Lt | Le | Gt | Ge):
+        return condition == sympy.true
+    slack, slacks = _slack(condition), list(map(_slack, given))
+    sums = (sum(chosen) for size in range(len(slacks) + 1) for chosen in combinations(slacks, size))
+    return any((slack - total).is_nonnegative for total in sums)
+
+
+def as_range(*conditions: Basic) -> Range | None:
+    """Return the conditions without those that the others imply, or None if they cannot all hold."""
+    kept = [condition for condition in dict.fromkeys(conditions) if condition != sympy.true]
+    if sympy.false in kept or any(implies(tuple(kept), condition.negated) for condition in kept):
+        return None
+    for condition in list(kept):
+        if implies(tuple(other for other in kept if other != condition), condition):
+            kept.remove(condition)
+    return tuple(map(_solved, kept))
+
+
+def _solved(relation: Basic) -> Basic:
+    """Write a linear inequality in one symbol as a limit on that symbol."""
+    slack = _slack(relation)
+    line = slack.as_poly(*slack.free_symbols) if len(slack.free_symbols) == 1 else None
+    if line is None or line.degree() != 1 or not line.domain.is_ZZ or not line.gen.is_integer:
+        return relation
+    slope, offset = map(int, line.all_coeffs())
+    return Ge(line.gen, -(offset // slope)) if slope > 0 else Le(line.gen, offset // -slope)
+
+
+def conditions_at(bound: Bound, arguments: Arguments) -> Sequence[Basic]:
+    """Return what is left of a bound's conditions at symbolic arguments."""
+    # Conditions on named parts are costly to substitute and never decided by symbols.
+    if any(condition.free_symbols - set(bound.symbols) for condition in bound.statement.conditions):
+        return [sympy.false]
+    return bound._substituted_conditions(arguments)
+
+
+def split(whole: Range, wanted: Iterable[Sequence[Basic]]) -> list[Range]:
+    """Cut a range where a further bound starts to apply for good, if its one symbol has such a value."""
+    starts = []
+    for conditions in wanted:
+        condition = sympy.And(*conditions)
+        if not implies(whole, condition):
+            limits = map(_solved, condition.atoms(Lt, Le, Gt, Ge))
+            lower = (limit for limit in limits if isinstance(limit, Ge) and limit.rhs.is_Integer)
+            starts += [limit for limit in lower if implies((*whole, limit), condition)]
+    if len(sympy.Tuple(*starts, *whole).free_symbols) != 1 or not starts:
+        return [whole]
+    start = min(starts, key=lambda limit: limit.rhs)
+    parts = as_range(*whole, start), as_range(*whole, start.negated)
+    return [part for part in parts if part is not None]
+
+
+def piecewise(cases: Sequence[tuple[Expr, Range]]) -> Expr:
+    """Return an expression that has a value only in these ranges."""
+    if not cases[0][1]:
+        return cases[0][0]
+    return sympy.Piecewise(*((value, sympy.And(*where)) for value, where in cases), evaluate=False)
+
+
+def branches(value: Any) -> list[tuple[Any, Range]]:
+    """Undo ``piecewise``. Any other value is its own only case."""
+    if not isinstance(value, sympy.Piecewise):
+        return [(value, ())]
+    return [
+        (case, () if where == sympy.true else tuple(sympy.And.make_args(where))) for case, where in value.args
+    ]
+
+
+def is_finite(where: Range) -> bool:
+    """Return whether a range has one symbol, and an upper limit on it."""
+    has_limit = any(condition.gts.is_Integer and condition.lts.is_Symbol for condition in where)
+    return has_limit and len(sympy.Tuple(*where).free_symbols) == 1
+
+
+def written(where: Range, latex: bool) -> list[str]:
+    """Return the conditions of a range as a paper would set them, joined in chains."""
+    if not where:
+        return []
+    left = list(sympy.ordered(where))
+    chained: list[Basic] = []
+    while left:
+        following = (c for c in left if chained and c.lts == chained[-1].gts)
+        opening = (c for c in left if not any(c.lts == other.gts for other in left))
+        chained.append(next(chain(following, opening, left)))
+        left.remove(chained[-1])
+    display = typeset.Display(sympy.S.Zero, "=", sympy.S.Zero, conditions=tuple(chained))
+    return display.latex_conditions() if latex else display.text_conditions()
