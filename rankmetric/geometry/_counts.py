@@ -1,11 +1,13 @@
 """Spheres, balls and their intersections, as SymPy functions."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from sympy import Expr, Min, Pow, S, Sum
 
 from rankmetric.geometry import _kernels
+from rankmetric.geometry._intersections import Holds, Reductions
 from rankmetric.pickles import pickled_as
 from rankmetric.symbolic import independent_tuples, qbinomial
 from rankmetric.symbolic.functions import SpecialFunction, check_index, check_space, fresh_index, to_sympy
@@ -35,6 +37,10 @@ class SpaceFunction(SpecialFunction):
         """The space as the paper writes it: (q^m, n)."""
         q, m, n = self.args[:3]
         return Pow(q, m, evaluate=False), n
+
+    def _reductions(self, holds: Holds) -> Reductions:
+        space = self.args[:3]
+        return Reductions(*space, holds, partial(sphere_size, *space), partial(ball_volume, *space))
 
 
 class _AtDistance(SpaceFunction):
@@ -127,6 +133,15 @@ class ball_volume(SpaceFunction):
         u = fresh_index("u", *self.args)
         return Sum(sphere_size(q, m, n, u), (u, 0, rho))
 
+    _reduction = "The spheres up to min(m, n) make up the whole space."
+
+    def _reduced(self, holds: Holds) -> Expr | None:
+        return self._reductions(holds).volume(self.args[3])
+
+    def _turning_points(self) -> tuple[Expr, ...]:
+        _, m, n, rho = self.args
+        return () if rho.is_Integer else (rho - n, rho - m)
+
     def _size_rule(self, rules: "Rules") -> "Size":
         return rules.about(self.args[0], _volume_exponent(*self.args[1:]))
 
@@ -208,6 +223,19 @@ class intersection_number(_AtDistance):
         total = Sum(sphere_size(q, m, n, t) * first * second * third, (t, 0, last))
         return total / (q ** (m * n) * sphere_size(q, m, n, d))
 
+    _reduction = "Möbius inversion gives an intersection number as a sum whose length is set by the excess."
+
+    def _reduced(self, holds: Holds) -> Expr | None:
+        return self._reductions(holds).of_spheres(*self.args[3:])
+
+    def _turning_points(self) -> tuple[Expr, ...]:
+        _, m, n, i, j, d = self.args
+        return i + j - d, i + d - j, j + d - i, m - i, n - i, m - j, n - j
+
+    def _between(self) -> tuple[Expr, Expr, str]:
+        smaller = Min(*self.args[3:5], evaluate=False)
+        return S.Zero, sphere_size(*self.args[:3], smaller), "as it counts a part of each sphere"
+
     def _notation(self) -> Notation:
         return "p", "p", self.args[3:], self._space
 
@@ -246,6 +274,26 @@ class ball_intersection(_AtDistance):
         q, m, n, r1, r2, d = self.args
         i, j = fresh_index("i", *self.args), fresh_index("j", *self.args)
         return Sum(intersection_number(q, m, n, i, j, d), (j, 0, r2), (i, 0, r1))
+
+    _reduction = "Möbius inversion gives the intersection of balls that barely touch, or are nearly nested."
+
+    def _reduced(self, holds: Holds) -> Expr | None:
+        return self._reductions(holds).of_balls(*self.args[3:])
+
+    def _turning_points(self) -> tuple[Expr, ...]:
+        _, m, n, r1, r2, d = self.args
+        return r1 + r2 - d, r1 - r2 - d, r2 - r1 - d, r1 - n, r2 - n, r1 - m, r2 - m
+
+    def _between(self) -> tuple[Expr, Expr, str]:
+        smaller = Min(*self.args[3:5], evaluate=False)
+        return S.Zero, ball_volume(*self.args[:3], smaller), "as it counts a part of each ball"
+
+    def _as_other_sum(self) -> Expr:
+        """Return the smaller ball, less what each step of the distance loses: a count one size down."""
+        q, m, n, r1, r2, d = self.args
+        e = fresh_index("e", *self.args)
+        lost = Sum(q ** (r1 + r2 - e) * intersection_number(q, m - 1, n - 1, r1, r2, e), (e, 0, d - 1))
+        return ball_volume(q, m, n, Min(r1, r2)) - lost
 
     def _size_rule(self, rules: "Rules") -> "Size":
         q, m, n, r1, r2, d = self.args

@@ -1,0 +1,148 @@
+"""Intersections of spheres and balls with symbolic radii, as finite sums of q-binomials.
+
+The eigenvalues K_j(t) are the Möbius inverses of q^(lm) [n - t, l] in the lattice of subspaces. The
+same inversion turns p_ij^d into counts of the matrices X that vanish on a subspace U, while X - D
+vanishes on a subspace W. Such a count is a power of q if U and W meet within the kernel of D, and
+else 0. With dim U = n - i + a, dim W = n - j + b and a meet of dimension n - d - c, such subspaces
+exist only for a + b + c <= i + j - d. So the number of terms depends on that excess alone.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from math import comb
+
+from sympy import Add, Eq, Expr, Min, Piecewise, S
+
+from rankmetric.symbolic import qbinomial
+
+#: Returns True only if a form is proved to be at least 0.
+Holds = Callable[[Expr], bool]
+
+#: The largest excess for which the terms are written out. They number binomial(excess + 3, 3).
+MAX_EXCESS = 8
+
+
+@lru_cache(maxsize=512)
+def by_excess(q: Expr, m: Expr, n: Expr, i: Expr, j: Expr, excess: int, balls: bool) -> Expr:
+    """Return the size of the intersection of two spheres, or balls, at distance i + j - excess."""
+
+    def weight(radius: Expr, a: int) -> Expr:
+        # For a ball, the weights of its spheres add up by the partial alternating sum of q-binomials.
+        return (-1) ** a * q ** comb(a + balls, 2) * qbinomial(n - radius + a - int(balls), a, q)
+
+    d, terms = i + j - excess, []
+    for a in range(excess + 1):
+        for b in range(excess + 1 - a):
+            for c in range(excess + 1 - a - b):
+                free = excess - a - b - c
+                first, second = i - a - free, j - b - free
+                if not (first.is_negative or second.is_negative):
+                    lower, other = (second, first) if second.is_Integer else (first, second)
+                    pairs = qbinomial(d + c, lower, q) * qbinomial(other + free, free, q)
+                    pairs *= qbinomial(n - d, c, q)
+                    terms.append(weight(i, a) * weight(j, b) * pairs * q ** (first * second + m * free))
+    return Add(*terms)
+
+
+@dataclass(frozen=True)
+class Reductions:
+    """The closed forms of the counts in one space, wherever some linear facts allow one."""
+
+    q: Expr
+    m: Expr
+    n: Expr
+    holds: Holds
+    #: The size of a sphere and of a ball, by radius.
+    sphere: Callable[[Expr], Expr]
+    ball: Callable[[Expr], Expr]
+
+    def volume(self, rho: Expr) -> Expr | None:
+        """Return a ball that lacks a fixed number of spheres as the whole space without them."""
+        whole = self.q ** (self.m * self.n)
+        if self._reaches_a_side(rho):
+            return whole
+        for side in () if rho.is_Integer else (self.n, self.m):
+            missing = self._values(side - rho)
+            if missing and len(missing) == 1 and self.holds(side - rho):
+                return whole - Add(*(self.sphere(side - u) for u in range(missing[0])))
+        return None
+
+    def of_spheres(self, i: Expr, j: Expr, d: Expr) -> Expr | None:
+        """Return p_ij^d if a triangle inequality is nearly tight. N_d p_ij^d is symmetric in all three."""
+        triangles = (i, j, d), (d, j, i), (i, d, j)
+        if any(self.holds(z - x - y - 1) for x, y, z in triangles):
+            return S.Zero
+        if self._reaches_a_side(i - 1) or self._reaches_a_side(j - 1):
+            return S.Zero
+        options = [(self._values(x + y - z), x, y, z) for x, y, z in triangles]
+        # No excess is negative, and any two add up to twice an index.
+        for index, triangle in ((i, triangles[0]), (j, triangles[0]), (d, triangles[1])):
+            if few := self._values(2 * index):
+                options.append((range(few.stop), *triangle))
+        known = [(values, x, y, z) for values, x, y, z in options if values]
+        if not known:
+            return None
+        values, x, y, z = min(known, key=lambda option: _cost(option[0]))
+        formula = partial(by_excess, self.q, self.m, self.n, x, y, balls=False)
+        return self.sphere(z) / self.sphere(d) * self._by_value(x + y - z, values, formula, S.Zero)
+
+    def of_balls(self, r1: Expr, r2: Expr, d: Expr) -> Expr | None:
+        """Return I if the balls barely touch or are nearly nested, or if a radius or d is small."""
+        if self.holds(d - r1 - r2 - 1):
+            return S.Zero
+        orders, excess = ((r1, r2), (r2, r1)), r1 + r2 - d
+        for large, small in orders:
+            if self.holds(large - small - d) or self._reaches_a_side(large):
+                return self.ball(small)
+        if self.holds(-d):
+            return self.ball(Min(r1, r2))
+        touching = partial(by_excess, self.q, self.m, self.n, r1, r2, balls=True)
+        options = [(excess, touching, S.Zero)]
+        options += [(y + d - x, partial(self._nearly_nested, x, y, d), self.ball(y)) for x, y in orders]
+        known = [(values, *option) for option in options if (values := self._values(option[0]))]
+        if known:
+            values, form, formula, otherwise = min(known, key=lambda option: _cost(option[0]))
+            return self._by_value(form, values, formula, otherwise)
+        for small in (r1, r2):
+            if few := self._values(2 * small):
+                cases = ((touching(e), Eq(excess, e)) for e in range(few.stop - 1))
+                return Piecewise((0, excess < 0), *cases, (self.ball(small), True))
+        if few := self._values(2 * d):
+            reach = range(1, few.stop // 2 + 1)
+            first, second = (self._by_value(form, reach, *rest) for form, *rest in options[1:])
+            return Piecewise((first, r1 >= r2), (second, True))
+        return None
+
+    def _nearly_nested(self, large: Expr, small: Expr, d: Expr, reach: int) -> Expr:
+        """Return the smaller ball, less the few intersections of spheres that lie outside the larger."""
+        lost = (
+            self.sphere(large + 1 + a)
+            * by_excess(self.q, self.m, self.n, d, small - b, reach - 1 - a - b, False)
+            for a in range(reach)
+            for b in range(reach - a)
+        )
+        return self.ball(small) - Add(*lost) / self.sphere(d)
+
+    def _reaches_a_side(self, radius: Expr) -> bool:
+        return self.holds(radius - self.m) or self.holds(radius - self.n)
+
+    def _values(self, form: Expr) -> range | None:
+        """Return the values from 0 on that a form may take, if none is past the limit."""
+        if form.is_Integer:
+            return range(max(form, 0), form + 1) if form <= MAX_EXCESS else None
+        if not self.holds(MAX_EXCESS - form):
+            return None
+        last = next((value for value in range(MAX_EXCESS) if self.holds(value - form)), MAX_EXCESS)
+        return range(next((value for value in range(last, 0, -1) if self.holds(form - value)), 0), last + 1)
+
+    def _by_value(self, form: Expr, values: range, formula: Callable[[int], Expr], otherwise: Expr) -> Expr:
+        """Return the formula where a form takes one of some values, and ``otherwise`` elsewhere."""
+        cases = [(formula(value), Eq(form, value)) for value in values]
+        if cases and self.holds(form - values[0]) and self.holds(values[-1] - form):
+            otherwise = cases.pop()[0]
+        return Piecewise(*cases, (otherwise, True))
+
+
+def _cost(values: range) -> tuple[bool, int]:
+    return len(values) > 1, values.stop
