@@ -1,24 +1,37 @@
-"""The search for a point at which two expressions differ. Every value is exact or enclosed."""
+"""The search for a point at which a statement fails. Every value is exact or enclosed."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import sympy
-from flint import arb, ctx
+from flint import arb
 from sympy import Expr
 from sympy.core.assumptions import check_assumptions
 
+from rankmetric.symbolic.algebra._budget import OutOfWork, spend
 from rankmetric.symbolic.algebra._region import Region
 from rankmetric.symbolic.algebra._setting import Setting
 from rankmetric.symbolic.exact._compiler import Compiler
+from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._numbers import to_flint, to_sympy
+from rankmetric.symbolic.functions._precision import working_precision
 from rankmetric.symbolic.functions._substitution import substitute
 
 _FIELD_ORDERS = (2, 3, 4, 5, 7, 8, 9, 11, 16)
 _PRECISION = 256
 #: A counterexample is moved to values below this size where that keeps it one.
 _SMALL = 8
+_FAR_SPREADS = (12, 16, 24, 32, 48, 64, 100)
+_FAR_ORDERS = (32, 256, 2**16)
+_MAX_CONSTANTS = 6
+#: A point is passed over if its sums and products would have more terms than this.
+_MAX_TERMS = 20_000
+
+#: Says whether the values of the two sides, exact or enclosed, certainly break the statement.
+Violates = Callable[[Any, Any], bool]
+Point = dict[Expr, Expr]
 
 
 class Counterexample(NamedTuple):
@@ -48,9 +61,77 @@ def _points(setting: Setting, region: Region, symbols: list[Expr], tries: int) -
             yield point
 
 
-def find_counterexample(setting: Setting, region: Region, tries: int) -> Counterexample | None:
-    """Return a point that meets every condition, and at which the two sides certainly differ."""
-    symbols = sorted(sympy.Tuple(*setting.expressions, *setting.given).free_symbols, key=str)
+def _far_points(setting: Setting, region: Region, symbols: list[Expr]) -> Iterator[Point]:
+    """Yield points beside the numbers that the statement names, then ever larger ones, then large fields."""
+    chance, equations = random.Random(0), setting.equations()
+    free = [symbol for symbol in symbols if symbol not in equations]
+    sizes = [symbol for symbol in free if symbol not in setting.large]
+    region = region.where(*(symbol - 2 for symbol in setting.large))
+
+    def near(part: Region, spread: int, order: Any = None) -> Iterator[Point]:
+        spend(500 * len(free))
+        if (whole := part.sample(chance.sample(free, len(free)), spread, chance)) is not None:
+            least = part.sample([x for x in free if x in setting.large], 0, chance) or {}
+            point = {x: sympy.S(y) for x, y in (whole | least).items()}
+            yield point | ({} if order is None else dict.fromkeys(setting.large & set(free), sympy.S(order)))
+
+    named = {abs(int(x)) for x in sympy.Tuple(*setting.expressions, *setting.given).atoms(sympy.Integer)}
+    for number in sorted(x for x in named if x > _SMALL)[:_MAX_CONSTANTS]:
+        for value in (number, number + 1, number - 1, 2 * number + 1):
+            for symbol in free:
+                yield from near(region.where(symbol - value, value - symbol), 2)
+            yield from near(region.where(*(symbol - value for symbol in sizes)), 2)
+    for spread in _FAR_SPREADS:
+        for symbol in sizes:
+            yield from near(region.where(symbol - spread), 2)
+        for _ in range(4):
+            yield from near(region, spread)
+    orders = [*_FAR_ORDERS, *(1 + sympy.Rational(1, x) for x in (2, 10, 100))]
+    for order in orders if setting.large else ():
+        for spread in (1, 3, 6):
+            yield from near(region, spread, order)
+    reals = [x for x in free if not x.is_integer and x in setting.continuous and x not in setting.large]
+    for attempt in range(60 if reals else 0):
+        for point in near(region, 1 + attempt // 10):
+            scale = chance.choice((1, 1, 10, 1000))
+            yield point | {x: sympy.Rational(chance.randint(-30, 100) * scale, 100) for x in reals}
+
+
+def _depth(expr: Any) -> int:
+    """Return how many loops of symbolic length lie inside one another."""
+    own = (
+        len(expr.limits) if isinstance(expr, sympy.Sum | sympy.Product) else isinstance(expr, SpecialFunction)
+    )
+    return own + max(map(_depth, expr.args), default=0)
+
+
+def _differ(left: Any, right: Any) -> bool:
+    return bool(left - right > 0 or left - right < 0)
+
+
+def _symbols(setting: Setting) -> list[Expr]:
+    return sorted(sympy.Tuple(*setting.expressions, *setting.given).free_symbols, key=str)
+
+
+def find_counterexample(
+    setting: Setting, region: Region, tries: int, violates: Violates = _differ
+) -> Counterexample | None:
+    """Return a small point that meets every condition, and at which the statement certainly fails."""
+    return first_counterexample(setting, _points(setting, region, _symbols(setting), tries), violates)
+
+
+def find_far_counterexample(
+    setting: Setting, region: Region, violates: Violates = _differ
+) -> Counterexample | None:
+    """Return a counterexample among larger values than :func:`find_counterexample` tries."""
+    return first_counterexample(setting, _far_points(setting, region, _symbols(setting)), violates)
+
+
+def first_counterexample(
+    setting: Setting, points: Iterable[Point], violates: Violates
+) -> Counterexample | None:
+    """Return the first of some points at which the statement fails, moved as near to 0 as it goes."""
+    symbols, equations = _symbols(setting), setting.equations()
     if not all(symbol.is_Symbol for symbol in symbols):
         return None
     conditions = [*setting.given, *map(setting.inward, setting.conditions)]
@@ -58,34 +139,57 @@ def find_counterexample(setting: Setting, region: Region, tries: int) -> Counter
         tests, sides = list(map(Compiler(), conditions)), list(map(Compiler(), setting.expressions))
     except ValueError:
         return None
-    equations = setting.equations()
+    free = [symbol for symbol in symbols if symbol not in equations]
+    depth = max(map(_depth, setting.expressions))
 
-    def attempt(free: dict[Expr, Expr]) -> Counterexample | None:
+    def attempt(free: Point) -> Counterexample | None:
+        size = 1 + max((abs(int(y)) for x, y in free.items() if x not in setting.continuous), default=0)
+        if size > 2 * _SMALL and size ** max(depth - 1, 0) > _MAX_TERMS:
+            return None
+        # The numbers have about size^2 bits.
+        spend(200 + min(size**depth, _MAX_TERMS * size) * (1 + min(size, 1000) ** 2 // 2000) // 2)
         try:
             point = free | {symbol: substitute(value, free) for symbol, value in equations.items()}
             if not all(y.is_Rational and check_assumptions(y, x) for x, y in point.items()):
                 return None
             values = {symbol: to_flint(value) for symbol, value in point.items()}
-            with ctx.workprec(_PRECISION):
+            with working_precision(_PRECISION):
                 if not all(test(values) for test in tests):
                     return None
                 left, right = (side(values) for side in sides)
-                if not (left - right > 0 or left - right < 0):
+                if not violates(left, right):
                     return None
         except (ValueError, ZeroDivisionError):
             # A side is undefined at this point, or too large to work out.
             return None
         return Counterexample({setting.outward(x): point[x] for x in symbols}, (_shown(left), _shown(right)))
 
-    point = next(filter(lambda x: attempt(x) is not None, _points(setting, region, symbols, tries)), None)
-    if point is None:
-        return None
-    for symbol in 2 * list(point):
-        nearer = (
-            sympy.Integer(x) for size in range(_SMALL) for x in (size, -size) if size < abs(point[symbol])
-        )
-        point[symbol] = next((x for x in nearer if attempt(point | {symbol: x})), point[symbol])
-    return attempt(point)
+    for given in points:
+        point = {symbol: given.get(symbol, sympy.S(2)) for symbol in free}
+        if found := attempt(point):
+            # Running out of work while it is made smaller does not lose it.
+            with suppress(OutOfWork):
+                for symbol in 2 * free:
+                    for value in _nearer(point[symbol], lambda x: attempt(point | {symbol: x})):  # noqa: B023
+                        point[symbol], found = value
+            return found
+    return None
+
+
+def _nearer(
+    value: Expr, attempt: Callable[[Expr], Counterexample | None]
+) -> Iterator[tuple[Expr, Counterexample]]:
+    """Yield ever smaller values that still give a counterexample."""
+    for small in (sympy.Integer(x) for size in range(_SMALL) for x in (size, -size) if size < abs(value)):
+        if found := attempt(small):
+            yield small, found
+            return
+    low, high, sign = _SMALL - 1, int(abs(value)), sympy.sign(value)
+    while high - low > 1:
+        middle = (low + high) // 2
+        if found := attempt(sign * middle):
+            yield sign * middle, found
+        low, high = (low, middle) if found else (middle, high)
 
 
 def _shown(value: Any) -> Expr:

@@ -1,0 +1,75 @@
+"""Attempts at one inequality, with more effort each time."""
+
+from contextlib import suppress
+
+import sympy
+from sympy import Expr
+
+from rankmetric.symbolic.algebra._setting import Setting
+from rankmetric.symbolic.inequalities._induction import by_induction
+from rankmetric.symbolic.inequalities._search import Effort, Search, in_cases
+from rankmetric.symbolic.inequalities._start import first_cells, named_choices
+from rankmetric.symbolic.inequalities._tactics import (
+    by_logarithms,
+    by_options,
+    by_powers,
+    by_ranges,
+    by_rounding,
+    by_slack,
+)
+from rankmetric.symbolic.inequalities._termwise import by_terms
+from rankmetric.symbolic.inequalities.signs._claims import Claim, Reason, Spent, Stuck, allowance
+from rankmetric.symbolic.inequalities.signs._positivity import Precision
+
+_TACTICS = (by_options, by_terms, by_rounding, by_logarithms, by_powers, by_slack, by_induction, by_ranges)
+_ROUGH, _FIRST = Precision(0, 0), Precision(1, 1)
+EFFORTS = (
+    Effort(20_000, (_ROUGH, _FIRST), peels=1, depth=1),
+    Effort(80_000, (_ROUGH, Precision(2, 0), _FIRST, Precision(1, -1), Precision(2, 2)), peels=3, depth=2),
+    Effort(200_000, (_ROUGH, Precision(3, 0), _FIRST, Precision(3, 3)), peels=8, depth=3),
+)
+_MAX_DOUBTFUL = 8
+
+
+class Prover:
+    """Seeks a proof of a claim under the conditions of a setting. It never refutes."""
+
+    def __init__(self, setting: Setting, claim: Claim, probe: bool = True) -> None:
+        conditions = list(dict.fromkeys((*setting.given, *map(setting.inward, setting.conditions))))
+        self._names, known = named_choices(sympy.Tuple(*claim[:2], *conditions))
+        self._claim = Claim(*(side.xreplace(self._names) for side in claim[:2]), claim.strict)
+        self._conditions = [condition.xreplace(self._names) for condition in (*conditions, *known)]
+        everything = sympy.Tuple(*self._claim[:2], *self._conditions)
+        self._symbols = everything.free_symbols
+        raised = {power.base for power in everything.atoms(sympy.Pow) if not power.exp.is_number}
+        self._search = Search(_TACTICS, frozenset(setting.large | raised & self._symbols), probe)
+
+    @property
+    def obstacle(self) -> str:
+        return self._search.obstacle or "no bounds were found that are sharp enough"
+
+    def attempt(self, effort: Effort) -> Reason | None:
+        self._search.set_effort(effort)
+        with allowance(effort.work), suppress(Spent):
+            try:
+                cells = first_cells(self._symbols, self._conditions)
+                reason = in_cases(cells, lambda cell: self._search.prove(self._claim, cell))
+            except Stuck as stuck:
+                self._search.obstacle = str(stuck)
+                return None
+            except RecursionError:
+                return None
+            if reason and not cells:
+                raise ValueError("no values satisfy the conditions and lie in the domain of the expression")
+            if reason and not self._search.defined:
+                raise ValueError("a side is undefined at every point that meets the conditions")
+            for function, name in self._names.items() if reason else ():
+                reason = Reason("Let {} be any integer that {} may be.", (name, function), (reason,))
+            return reason
+        return None
+
+    def doubtful_points(self) -> list[dict[Expr, Expr]]:
+        """Return points of the cells on which the attempts ended."""
+        cells, self._search.doubtful = self._search.doubtful[-_MAX_DOUBTFUL:], []
+        points = (cell.point(height) for height in (0, 1, 2, 3, 6, 12) for cell in cells)
+        return [{symbol: sympy.Integer(int(value)) for symbol, value in point.items()} for point in points]

@@ -1,0 +1,276 @@
+"""The search for a proof: bounds on ever smaller cells, and then the tactics that restate the claim."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+from sympy import Expr
+
+from rankmetric.symbolic.inequalities.signs._cells import Cell, Split
+from rankmetric.symbolic.inequalities.signs._claims import (
+    BY_CASES,
+    CASE,
+    Claim,
+    Reason,
+    Spent,
+    Stuck,
+    Undefined,
+    share,
+    spend,
+    truth_at,
+)
+from rankmetric.symbolic.inequalities.signs._positivity import Positivity, Precision, Sign
+from rankmetric.symbolic.inequalities.signs._reader import Reader
+from rankmetric.symbolic.inequalities.signs._ring import Ratio, weight
+
+#: Proves a claim on the cell of a reader from other claims, which it hands back to the search.
+Tactic = Callable[["Search", Claim, Reader], Reason | None]
+
+_MAX_LEMMA_DEPTH = 5
+
+
+class Effort(NamedTuple):
+    work: int
+    precisions: tuple[Precision, ...]
+    #: How often the value 0 of one variable may be split off.
+    peels: int
+    #: How many tactics may follow one another.
+    depth: int
+
+
+class Search:
+    """Proves claims on cells. It remembers what it has proved, and what has failed at this effort."""
+
+    def __init__(self, tactics: Sequence[Tactic], bases: frozenset[Expr], probe: bool) -> None:
+        self._tactics, self._bases = tactics, bases
+        #: Whether a claim is given up as soon as a point shows that it is false.
+        self._probe = probe
+        self._proved: dict[object, Reason] = {}
+        self._failed: set[object] = set()
+        self._depth = self._lemma_depth = 0
+        self._effort = Effort(0, (), 0, 0)
+        #: The cells on which some attempt ended. A counterexample is likely to lie there.
+        self.doubtful: list[Cell] = []
+        #: Whether a claim was read on some cell, and so may have a value.
+        self.defined = False
+        #: What was met that could not be read.
+        self.obstacle = ""
+
+    def set_effort(self, effort: Effort) -> None:
+        self._effort = effort
+        self._failed.clear()
+
+    def reader(self, cell: Cell) -> Reader:
+        return Reader(cell, self.lemma, self._bases)
+
+    def lemma(self, claim: Claim, cell: Cell) -> Reason | None:
+        """Prove a side claim by bounds alone."""
+        if self._lemma_depth == _MAX_LEMMA_DEPTH:
+            return None
+        self._lemma_depth += 1
+        try:
+            return self._remembered(claim, cell, 0.3, lambda: self._by_bounds(claim, cell, Counter()), None)
+        finally:
+            self._lemma_depth -= 1
+
+    def prove(self, claim: Claim, cell: Cell, fraction: float = 1) -> Reason | None:
+        """Prove a claim by any means, on a part of the work that is left."""
+        self._depth += 1
+        try:
+            return self._remembered(claim, cell, fraction, lambda: self._settle(claim, cell), self._depth)
+        finally:
+            self._depth -= 1
+
+    def _remembered(
+        self,
+        claim: Claim,
+        cell: Cell,
+        fraction: float,
+        attempt: Callable[[], Reason | None],
+        depth: int | None,
+    ) -> Reason | None:
+        key = claim, cell.key
+        if key not in self._proved and (key, depth) not in self._failed:
+            # It counts as failed while it is being tried, so that no proof can lean on itself.
+            self._failed.add((key, depth))
+            if step := _attempt(fraction, attempt):
+                self._proved[key] = Reason("{}:", (claim,), (step,))
+        return self._proved.get(key)
+
+    def _is_false(self, claim: Claim, cell: Cell, heights: Iterable[int]) -> bool:
+        for point in map(cell.point, heights if self._probe else ()):
+            if truth_at(claim, point) is False and all(truth_at(fact, point) for fact in cell.facts):
+                self._doubt(cell)
+                return True
+        return False
+
+    def _doubt(self, cell: Cell) -> None:
+        if self._depth == 1 and not self._lemma_depth:
+            self.doubtful.append(cell)
+
+    def _settle(self, claim: Claim, cell: Cell) -> Reason | None:
+        """Bound the difference wherever it has one form. Where that fails, restate the claim."""
+        if self._is_false(claim, cell, (0, 1, 3)):
+            return None
+        tactics = self._tactics if self._depth <= self._effort.depth else ()
+        whole: list[Reason | None] = []
+
+        def on_part(part: Cell) -> Reason | None:
+            fraction = 0.6 if tactics else 1
+            step = self._remembered(claim, part, fraction, lambda: self._by_bounds(claim, part, Counter()), 0)
+            if step or self._is_false(claim, part, (0, 1, 3)):
+                return step and step.reasons[0]
+            if not whole:
+                whole.append(self._restated(tactics, claim, cell, 0.6 if part is not cell else 1))
+            return None if whole[0] or part is cell else self._restated(tactics, claim, part, 0.8)
+
+        return in_cases(self._forms(claim, cell), on_part) or next(iter(whole), None)
+
+    def _forms(self, claim: Claim, cell: Cell) -> Iterator[Cell]:
+        """Yield the parts of a cell on each of which a claim is read in one way."""
+        pending = [iter((cell,))]
+        while pending:
+            if (part := next(pending[-1], None)) is None:
+                pending.pop()
+                continue
+            try:
+                with suppress(Stuck, Undefined, Spent), share(0.2):
+                    reader = self.reader(part)
+                    reader.read(claim.large), reader.read(claim.small)
+            except Split as split:
+                pending.append(iter(split.parts))
+            else:
+                yield part
+
+    def _restated(
+        self, tactics: Sequence[Tactic], claim: Claim, cell: Cell, fraction: float
+    ) -> Reason | None:
+        with share(fraction):
+            steps = (_attempt(0.7, partial(self._applied, tactic, claim, cell)) for tactic in tactics)
+            step = next(filter(None, steps), None)
+        self.defined = self.defined or bool(step)
+        return step
+
+    def _applied(self, tactic: Tactic, claim: Claim, cell: Cell) -> Reason | None:
+        try:
+            return tactic(self, claim, self.reader(cell))
+        except Split as split:
+            parts = split.parts
+        except Undefined:
+            return None
+
+        def on_part(part: Cell) -> Reason | None:
+            return self.lemma(claim, part) or self._applied(tactic, claim, part)
+
+        return in_cases(parts, on_part)
+
+    def _by_bounds(self, claim: Claim, cell: Cell, peeled: Counter[int]) -> Reason | None:
+        """Bound the difference. If that fails, split off the value 0 of a variable and try on both parts."""
+        if self._is_false(claim, cell, (0,) if peeled else (0, 2)):
+            return None
+        reader = self.reader(cell)
+        try:
+            try:
+                gap = reader.read(claim.large) - reader.read(claim.small)
+            except Undefined:
+                return Reason("A side is undefined.")
+            self.defined = self.defined or (self._depth == 1 and not self._lemma_depth)
+            if step := self._directly(claim, reader, gap):
+                return step
+        except Split as split:
+            return in_cases(split.parts, lambda part: self._by_bounds(claim, part, peeled))
+        except Stuck as stuck:
+            self.obstacle = self.obstacle if self._lemma_depth else str(stuck)
+            if not any(self.lemma(fact.negated(), cell.knowing(())) for fact in cell.facts):
+                return None
+            return Reason("No point here meets the conditions.")
+        variable = min(self._relevant(claim, cell), key=lambda i: peeled[i], default=None)
+        if variable is None or peeled[variable] >= self._effort.peels:
+            self._doubt(cell)
+            return None
+        parts = Cell(cell.values, cell.facts, cell.parent or cell).peeled(variable)
+        return in_cases(parts, lambda part: self._by_bounds(claim, part, peeled + Counter([variable])))
+
+    @staticmethod
+    def _relevant(claim: Claim, cell: Cell) -> list[int]:
+        symbols = claim.symbols().union(*(fact.symbols() for fact in cell.facts))
+        # The bases come first: every bound is at its worst for q = 2.
+        ordered = sorted(symbols & cell.values.keys(), key=lambda symbol: (symbol.name != "q", symbol.name))
+        return [
+            i for symbol in ordered for i, degree in enumerate(cell.values[symbol].degrees()) if degree > 0
+        ]
+
+    def _directly(self, claim: Claim, reader: Reader, gap: Ratio) -> Reason | None:
+        strict, steps = claim.strict, []
+        if gap.top.is_zero() and not strict:
+            return Reason("The sides are equal.", (), tuple(reader.rewritten))
+        if (
+            not strict
+            and claim.has_rounding()
+            and reader.is_whole(claim.small)
+            and reader.is_whole(claim.large)
+        ):
+            strict, gap = True, gap + Ratio.number(1)
+            steps.append(Reason("Both sides are integers, so it is enough that their difference exceeds -1."))
+        tried: list[tuple[Precision, set[int]]] = []
+        for precision in self._effort.precisions:
+            if any(all(precision[part] == other[part] for part in used) for other, used in tried):
+                continue
+            positivity = Positivity(reader, precision)
+            tried.append((precision, positivity.used))
+            with suppress(Spent), share(0.25):
+                found = positivity.of_ratio(gap)
+                if not found or (strict and not found.strict):
+                    found = _from_facts(positivity, reader, gap, strict)
+                if found:
+                    plain = (
+                        [] if found.steps else [Reason("The difference is a product of nonnegative factors.")]
+                    )
+                    return Reason(BY_CASES, (), (*reader.rewritten, *steps, *found.steps, *plain))
+        if not reader.cell.variables and truth_at(claim, reader.cell.point(0)):
+            return Reason("The claim holds, by exact evaluation.")
+        return None
+
+
+def _from_facts(positivity: Positivity, reader: Reader, gap: Ratio, strict: bool) -> Sign | None:
+    """Show that a fact fails on the whole cell, or that the gap is a multiple of one plus a remainder."""
+    for fact in reader.cell.facts:
+        try:
+            known = reader.read(fact.large) - reader.read(fact.small)
+        except (Stuck, Undefined):
+            continue
+        if (found := positivity.of_ratio(-known)) and (found.strict or fact.strict):
+            return Sign(True, (Reason("No point here has {}.", (fact,), found.steps),))
+        if known.top.is_constant():
+            continue
+        spend(2 + weight(gap.top) * weight(known.top) / 300)
+        lead = abs(known.top.leading_coefficient())
+        multiple = Ratio((lead * gap.top) // known.top * known.bottom) / Ratio(lead * gap.bottom)
+        if multiple.top.is_zero() or not (first := positivity.of_ratio(multiple)):
+            continue
+        second = positivity.of_ratio(gap - multiple * known)
+        if second and (second.strict or not strict or (first.strict and fact.strict)):
+            used = Reason("A nonnegative multiple of the slack in {} is taken off.", (fact,))
+            return Sign(strict, (used, *first.aside().steps, *second.steps))
+    return None
+
+
+def _attempt(fraction: float, job: Callable[[], Reason | None]) -> Reason | None:
+    try:
+        with share(fraction):
+            return job()
+    except (Spent, Stuck):
+        return None
+
+
+def in_cases(parts: Iterable[Cell], prove: Callable[[Cell], Reason | None]) -> Reason | None:
+    """Prove something on each of some cells, stopping at the first failure."""
+    steps: list[Reason] = []
+    for part in parts:
+        if not (step := prove(part)):
+            return None
+        nested = step.template == BY_CASES and step.reasons and step.reasons[0].template == CASE
+        steps += step.reasons if nested else [Reason(CASE, (part,), (step,))]
+    return Reason(BY_CASES, (), tuple(steps))

@@ -1,0 +1,172 @@
+"""Rational functions of unknowns, each of which stands for a real number with known bounds."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from flint import fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from sympy import Expr, Integer, Rational
+
+from rankmetric.symbolic.inequalities.signs._claims import Reason, Undefined, spend
+
+MAX_UNKNOWNS = 32
+RING = fmpz_mpoly_ctx.get(("x", MAX_UNKNOWNS), "lex")
+GENERATORS = RING.gens()
+_RATIONAL_RING = fmpq_mpoly_ctx.get(("x", MAX_UNKNOWNS), "lex")
+_ONE = RING.constant(1)
+_MAX_FACTORED_BITS = 48
+
+Polynomial = fmpz_mpoly
+
+
+class Bound(NamedTuple):
+    """A lower or an upper bound on an unknown, in terms of simpler expressions."""
+
+    value: Expr
+    strict: bool
+    why: Reason
+
+
+@dataclass
+class Unknown:
+    #: What it stands for, an expression, a power, or the number of a variable of the cell.
+    meaning: Any
+    #: True if it is positive, False if it is only nowhere negative, None if its sign is open.
+    positive: bool | None = None
+    #: Gives the upper (True) or lower bound at a level of precision. Unknowns without it are shifted.
+    bound: Callable[[bool, int], Bound | None] | None = None
+    #: Unknowns of higher rank are replaced by their bounds first.
+    rank: int = 0
+    is_tail: bool = False
+    #: For a square root, its square.
+    square: Expr | None = None
+
+
+@lru_cache(maxsize=256)
+def prime_powers(number: Rational) -> list[tuple[Expr, int]]:
+    """Return a positive number as powers of integers above 1, which are primes unless it is long."""
+    found = []
+    for part, sign in ((number.p, 1), (number.q, -1)):
+        factors = fmpz(part).factor() if part.bit_length() <= _MAX_FACTORED_BITS else [(part, 1)]
+        found += [(Integer(int(prime)), sign * int(power)) for prime, power in factors]
+    return found
+
+
+def weight(polynomial: Polynomial) -> float:
+    """Return the number of terms, with long coefficients counted as several."""
+    if len(polynomial) == 0:
+        return 0
+    middle = polynomial.coefficient(len(polynomial) // 2)
+    return len(polynomial) * (
+        1 + max(middle.bit_length(), polynomial.leading_coefficient().bit_length()) / 512
+    )
+
+
+def times(left: Polynomial, right: Polynomial) -> Polynomial:
+    spend(0.1 + weight(left) * weight(right) / 1000)
+    return left * right
+
+
+def common_factor(left: Polynomial, right: Polynomial) -> Polynomial:
+    if left.is_one() or right.is_one():
+        return _ONE
+    size = weight(left) + weight(right)
+    if min(len(left), len(right)) > 1:
+        # FLINT's algorithms are dense in at least one variable.
+        size += int(max(left.total_degree(), right.total_degree()))
+    spend(0.3 + size / 30)
+    return left.gcd(right)
+
+
+def factored(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
+    """Return the content and the factors. Over the integers, python-flint overflows as it sorts them."""
+    content, factors = _RATIONAL_RING.from_dict(polynomial.to_dict()).factor()
+    whole = []
+    for factor, power in factors:
+        scale = math.lcm(*(int(value.q) for value in factor.coeffs()))
+        whole.append((RING.from_dict({powers: (value * scale).p for powers, value in factor.terms()}), power))
+        content /= scale**power
+    return content, whole
+
+
+def coefficients(polynomial: Polynomial, slot: int) -> list[Polynomial]:
+    """Return the coefficients of the powers of one unknown, from the constant on."""
+    found = []
+    while not polynomial.is_zero():
+        spend(0.2 + len(polynomial) / 200)
+        found.append(polynomial.subs({slot: 0}))
+        polynomial = (polynomial - found[-1]) / GENERATORS[slot]
+    return found
+
+
+def slots(polynomial: Polynomial) -> list[int]:
+    """Return the unknowns that occur."""
+    return [slot for slot, degree in enumerate(polynomial.degrees()) if degree > 0]
+
+
+class Ratio:
+    """A quotient in lowest terms. Its denominator is not 0 wherever its expression is defined."""
+
+    __slots__ = ("bottom", "top")
+
+    def __init__(self, top: Polynomial, bottom: Polynomial = _ONE) -> None:
+        self.top, self.bottom = top, bottom
+
+    @classmethod
+    def number(cls, top: Any, bottom: Any = 1) -> "Ratio":
+        return cls(RING.constant(top), RING.constant(bottom))
+
+    def is_constant(self) -> bool:
+        return bool(self.top.is_constant() and self.bottom.is_constant())
+
+    def key(self) -> tuple[str, str]:
+        spend(0.2 + (len(self.top) + len(self.bottom)) / 10)
+        return str(self.top), str(self.bottom)
+
+    def __neg__(self) -> "Ratio":
+        return Ratio(-self.top, self.bottom)
+
+    def __add__(self, other: "Ratio") -> "Ratio":
+        shared = common_factor(self.bottom, other.bottom)
+        mine, theirs = self.bottom / shared, other.bottom / shared
+        top = times(self.top, theirs) + times(other.top, mine)
+        if top.is_zero():
+            return Ratio(top)
+        spare = common_factor(top, shared)
+        return Ratio(top / spare, times(mine, other.bottom / spare))
+
+    def __sub__(self, other: "Ratio") -> "Ratio":
+        return self + -other
+
+    def __mul__(self, other: "Ratio") -> "Ratio":
+        first, second = common_factor(self.top, other.bottom), common_factor(other.top, self.bottom)
+        return Ratio(
+            times(self.top / first, other.top / second), times(self.bottom / second, other.bottom / first)
+        )
+
+    def __truediv__(self, other: "Ratio") -> "Ratio":
+        return self * other**-1
+
+    def __pow__(self, exponent: int) -> "Ratio":
+        if exponent >= 0:
+            return Ratio(_power(self.top, exponent), _power(self.bottom, exponent))
+        if self.top.is_zero():
+            raise Undefined
+        sign = 1 if self.top.leading_coefficient() > 0 else -1
+        return Ratio(sign * self.bottom, sign * self.top) ** -exponent
+
+
+def _power(base: Polynomial, exponent: int) -> Polynomial:
+    if len(base) == 1:
+        spend(0.1 + exponent * (abs(base.leading_coefficient()) - 1).bit_length() / 2000)
+        return base**exponent
+    result = _ONE
+    for bit in bin(exponent)[2:]:
+        result = times(result, result)
+        result = times(result, base) if bit == "1" else result
+    return result
+
+
+ONE, ZERO = Ratio(_ONE), Ratio(RING.constant(0))
