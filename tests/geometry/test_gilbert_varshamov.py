@@ -24,14 +24,18 @@ def volumes(q, m, n):
     return list(accumulate(sizes))
 
 
-@given(st.sampled_from([2, 3, 4]), st.integers(1, 7), st.integers(1, 7), st.fractions(0, 1, max_denominator=12))
+@given(
+    st.sampled_from([2, 3, 4]), st.integers(1, 7), st.integers(1, 7), st.fractions(0, 1, max_denominator=12)
+)
 def test_it_is_the_least_radius_that_reaches_the_syndromes(q, m, n, rate):
     exponent = m * n * (1 - rate)
     reached = [v**exponent.denominator >= q**exponent.numerator for v in volumes(q, m, n)]
     assert rm.gv_distance(q, m, n, rate * n) == reached.index(True)
 
 
-@pytest.mark.parametrize(("k", "cause"), [(2.5, "fraction"), (-1, "from 0 to n"), (6, "from 0 to n"), (rm.n, "k")])
+@pytest.mark.parametrize(
+    ("k", "cause"), [(2.5, "fraction"), (-1, "from 0 to n"), (6, "from 0 to n"), (rm.n, "k")]
+)
 def test_a_bad_dimension_is_named(k, cause):
     with pytest.raises(ValueError, match=cause):
         rm.gv_distance(2, 5, 5, k)
