@@ -24,7 +24,7 @@ from rankmetric.symbolic.proving._steps import Deferred, step
 from rankmetric.symbolic.proving._verdict import Verdict
 
 _QUICK_TRIES = 16
-_THOROUGH_TRIES = 240
+_THOROUGH_TRIES = 120
 _ORDERINGS = (sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge)
 
 

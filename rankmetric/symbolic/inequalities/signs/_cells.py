@@ -103,8 +103,7 @@ class Cell:
     def moved(self, variable: int, value: Index | int) -> "Cell":
         """Return the part on which a variable has this form."""
         spend(1)
-        images = _images(variable, value)
-        values = {symbol: form.compose(*images) for symbol, form in self.values.items()}
+        values = {symbol: _moved(form, variable, value) for symbol, form in self.values.items()}
         return Cell(values, self.facts, self.parent)
 
     def peeled(self, variable: int) -> tuple["Cell", "Cell"]:
@@ -125,7 +124,7 @@ class Cell:
                 yield cell
             elif constant >= 0 or any(weight > 0 for weight in weights.values()):
                 for variable, value in _reductions(weights, constant):
-                    pending.append((cell.moved(variable, value), form.compose(*_images(variable, value))))
+                    pending.append((cell.moved(variable, value), _moved(form, variable, value)))
 
     def divided(self, form: Index) -> Iterator["Cell"]:
         """Yield the cells on which a linear form is at least 0, and then those on which it is not."""
@@ -133,8 +132,8 @@ class Cell:
         yield from self.where(-form, strict=True)
 
 
-def _images(variable: int, value: Index | int) -> list[Index]:
-    return [*VARIABLES[:variable], INDICES.constant(0) + value, *VARIABLES[variable + 1 :]]
+def _moved(form: Index, variable: int, value: Index | int) -> Index:
+    return form + form.derivative(variable) * (value - VARIABLES[variable])
 
 
 def _reductions(weights: dict[int, fmpq], constant: fmpq) -> list[tuple[int, Index | int]]:

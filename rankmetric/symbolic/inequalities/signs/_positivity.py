@@ -22,6 +22,7 @@ from rankmetric.symbolic.inequalities.signs._ring import (
     common_factor,
     factored,
     slots,
+    substituted,
     weight,
 )
 
@@ -143,11 +144,7 @@ class Positivity:
         if len(polynomial) > _MAX_SHIFTED_WHOLE and (found := self._in_parts(polynomial, moves)):
             return found
         for slot, image in moves:
-            degree = int(polynomial.degrees()[slot])
-            if degree > 0:
-                size = weight(polynomial) * (degree + 1) ** (len(image) - 1) * (1 + degree / 200)
-                spend(2 + size / 150)
-                polynomial = polynomial.compose(*GENERATORS[:slot], image, *GENERATORS[slot + 1 :])
+            polynomial = substituted(polynomial, slot, image)
         spend(len(polynomial) / 200)
         if polynomial.is_zero():
             return Sign(False)

@@ -294,12 +294,10 @@ def _opaque(reader: "Reader", term: Expr, index: Expr, low: Expr, high: Expr) ->
 
 def read_tail(reader: "Reader", expr: tail, rank: int) -> Ratio:
     y, p = map(reader.read, expr.args)
-    if (family := (tail, p.key())) not in reader.anchors:
-        steps = {(p**shift).key(): shift for shift in range(-MAX_SHIFT, MAX_SHIFT + 1)}
-        # Every tail that starts at a small power of p is a multiple of K_q.
-        reader.anchors[family] = [steps, [(p, tail(expr.args[1], expr.args[1]))]]
-    steps, anchors = reader.anchors[family]
-    shifts = ((steps.get((y / start).key()), start, anchor) for start, anchor in anchors)
+    family = tail, p.key()
+    # Every tail that starts at a small power of p is a multiple of K_q.
+    anchors = reader.anchors.setdefault(family, [(p, tail(expr.args[1], expr.args[1]))])
+    shifts = ((_shift(y / start, p), start, anchor) for start, anchor in anchors)
     shift, start, anchor = next((found for found in shifts if found[0] is not None), (0, y, expr))
     if anchor is expr:
         anchors.append((y, expr))
@@ -319,6 +317,17 @@ def read_tail(reader: "Reader", expr: tail, rank: int) -> Ratio:
     value = reader.unknown((family, start.key()), lambda: Unknown(anchor, True, bound, rank, True))
     between = math.prod((ONE - (start if shift > 0 else y) * p**i for i in range(abs(shift))), start=ONE)
     return value / between if shift > 0 else value * between
+
+
+def _shift(quotient: Ratio, p: Ratio) -> int | None:
+    """Return the small k for which a quotient is p^k."""
+    if p.is_constant():
+        guesses = range(-MAX_SHIFT, MAX_SHIFT + 1) if quotient.is_constant() else ()
+        spend(1)
+        return next((k for k in guesses if _number(p) ** k == _number(quotient)), None)
+    own, step = (int(x.top.total_degree() - x.bottom.total_degree()) for x in (quotient, p))
+    guess = own // step if step else 0
+    return guess if abs(guess) <= MAX_SHIFT and (quotient - p**guess).top.is_zero() else None
 
 
 def _by_order(reader: "Reader", expr: tail, others: list[tail], upper: bool) -> Bound | None:
@@ -365,7 +374,7 @@ def _number(value: Ratio) -> fmpq:
 
 
 def _numeric_bound(y: fmpq, p: fmpq, upper: bool, level: int) -> Bound:
-    scale, head = 2 ** (_BITS_PER_LEVEL * level + 8), fmpq(1)
+    scale, head = 2 ** (_BITS_PER_LEVEL * max(level, 0) + 8), fmpq(1)
     # A tail near 1 needs its distance from 1 to that precision.
     scale *= int((1 / y).floor())
     while y * scale > 1 - p:

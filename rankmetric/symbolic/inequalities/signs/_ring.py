@@ -56,8 +56,8 @@ def prime_powers(number: Rational) -> list[tuple[Expr, int]]:
 
 def weight(polynomial: Polynomial) -> float:
     """Return the number of terms, with long coefficients counted as several."""
-    if len(polynomial) == 0:
-        return 0
+    if len(polynomial) < 2:
+        return 1 + polynomial.leading_coefficient().bit_length() / 512
     middle = polynomial.coefficient(len(polynomial) // 2)
     return len(polynomial) * (
         1 + max(middle.bit_length(), polynomial.leading_coefficient().bit_length()) / 512
@@ -99,6 +99,15 @@ def coefficients(polynomial: Polynomial, slot: int) -> list[Polynomial]:
         found.append(polynomial.subs({slot: 0}))
         polynomial = (polynomial - found[-1]) / GENERATORS[slot]
     return found
+
+
+def substituted(polynomial: Polynomial, slot: int, image: Polynomial) -> Polynomial:
+    """Replace one unknown by Horner's rule, whose cost is known before each step."""
+    total = RING.constant(0)
+    for part in reversed(coefficients(polynomial, slot)):
+        spend(0.1 + weight(total) * len(image) / 300)
+        total = total * image + part
+    return total
 
 
 def slots(polynomial: Polynomial) -> list[int]:
@@ -150,6 +159,8 @@ class Ratio:
         return self * other**-1
 
     def __pow__(self, exponent: int) -> "Ratio":
+        if exponent == 1:
+            return self
         if exponent >= 0:
             return Ratio(_power(self.top, exponent), _power(self.bottom, exponent))
         if self.top.is_zero():
