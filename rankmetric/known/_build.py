@@ -11,6 +11,7 @@ from rankmetric import codes
 from rankmetric._arguments import as_integer
 from rankmetric.bounds import catalog
 from rankmetric.known._best import checked_cell
+from rankmetric.known._derived import best_reasons
 from rankmetric.known._direct import formula_reason, trivial_reasons
 from rankmetric.known._grid import MAX_GRID_SIDE, Grid
 from rankmetric.known._reasons import Cell, Reason, oriented, tightest
@@ -92,6 +93,9 @@ def constructive_reason(cell: Cell) -> Reason:
         return tightest(trivial_reasons(cell), "upper")
     if max(cell.m, cell.n) <= MAX_GRID_SIDE:
         return _constructive_grid(cell.q).best(cell, "upper")
+    if cell.linear and cell.m <= MAX_GRID_SIDE:
+        # Every upper bound on a dimension has a code, and here it may grow from a record.
+        return tightest(best_reasons(cell), "upper")
     return oriented(tightest(_constructive_reasons(cell.upright()), "upper"), cell)
 
 

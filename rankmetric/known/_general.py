@@ -11,7 +11,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Ge, Le, Lt
 
-from rankmetric.bounds import Bound
+from rankmetric.bounds import Bound, catalog
 from rankmetric.bounds.base import Side, greatest, least
 from rankmetric.known._direct import bounds_for
 from rankmetric.known._ranges import Arguments, Range, as_range, conditions_at, implies, piecewise, split
@@ -65,8 +65,8 @@ def general_reasons(cell: Cell, sources: str) -> tuple[Reason, Reason, tuple[Rea
     }
     values = {bound: bound(*arguments) for bound in needs if holds[bound]}
     for where in ranges:
+        options = {bound: value for bound, value in values.items() if where in holds[bound]}
         for side in _SIDES:
-            options = {b: value for b, value in values.items() if b.side == side and where in holds[b]}
             cases[side].append(_best_case(side, options, arguments, where))
     lower, upper = (_reason(cell, side, cases[side]) for side in _SIDES)
     others = (_in_full(cell, bound, value, holds[bound]) for bound, value in values.items())
@@ -75,10 +75,10 @@ def general_reasons(cell: Cell, sources: str) -> tuple[Reason, Reason, tuple[Rea
 
 def _best_case(side: Side, options: dict[Bound, Expr], arguments: Arguments, where: Range) -> _Case:
     kept, weaker = shortlist(side, options, arguments, where)
-    detail = ("the best of " if len(kept) > 1 else "") + ", ".join(kept)
+    detail = f"the best of {', '.join(kept)}" if len(kept) > 1 else catalog[next(iter(kept))].reference
     if weaker:
         detail += f"; proved no tighter: {', '.join(weaker)}"
-    if unused := [bound.name for bound in options if bound.name not in (*kept, *weaker)]:
+    if unused := [each.name for each in options if each.side == side and each.name not in (*kept, *weaker)]:
         detail += f"; not compared: {', '.join(unused)}"
     return _Case(where, (greatest if side == "lower" else least)(*kept.values()), list(kept), detail)
 

@@ -86,3 +86,15 @@ def test_a_construction_is_written_and_read_again_at_any_size(name, cell, flags,
     vector = code.space.random_vector(seed=1)
     word = code.codeword_within(vector)
     assert word in code and code.space.distance(vector, word) <= rho
+
+
+@pytest.mark.parametrize("n", [10, 25])
+def test_a_linear_record_grows_by_gabidulin_codes(n):
+    code = rm.known.best_code(2, 5, n, 3, linear=True)
+    assert isinstance(code, rm.LinearCode) and code.space.n == n
+    assert (
+        code.dimension
+        == rm.linear_covering_bounds(2, 5, n, 3).upper
+        < rm.bounds.linear_gabidulin_sum(2, 5, n, 3)
+    )
+    assert n > 10 or code.covers(3, limit=None)

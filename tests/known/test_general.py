@@ -5,6 +5,7 @@ import sympy
 
 import rankmetric as rm
 from rankmetric import m, n, q, rho
+from rankmetric.known._shortlist import CONTAINED_IN
 
 SIZE, DIMENSION = rm.covering_bounds, rm.linear_covering_bounds
 SYMBOLIC = [
@@ -55,3 +56,27 @@ def test_the_long_formulas_stay_among_the_reasons():
     assert reasons["switching_binary"].subs(m, 7) == 2803
     assert reasons["jsl"].subs(m, 3) == rm.bounds.jsl(2, 3, 3, 1)
     assert reasons["column_recursive"].subs(m, 2) is sympy.nan
+
+
+@pytest.mark.parametrize(
+    "cell", [(q, m, 3, 1), (3, m, 7, 5), (q, n + 1, n, 2), (q, 3 * n, n, 2), (q, 30, 20, 5)]
+)
+def test_the_pair_is_short(cell):
+    best = SIZE(*cell)
+    assert len(repr(best)) <= 125 and not best.lower.has(sympy.Max, sympy.Min)
+    assert best.lower_source == "switching" and "sphere_covering" in best.explain().split("not compared")[0]
+
+
+def test_a_bound_that_is_sometimes_the_best_stays():
+    assert SIZE(q, m, n, rho).lower.subs({q: 2, m: 2, n: 2, rho: 1}) == 3
+    assert SIZE(q, m, n, rho).upper.subs({q: 2, m: 20, n: 20, rho: 9}) == rm.bounds.jsl_logarithmic(
+        2, 20, 20, 9
+    )
+
+
+@pytest.mark.parametrize(("weaker", "tighter"), CONTAINED_IN.items())
+def test_a_contained_bound_is_never_tighter(weaker, tighter):
+    weaker, tighter = rm.bounds.catalog[weaker], rm.bounds.catalog[tighter]
+    cells = product((2, 3), range(2, 9), range(2, 20), range(1, 8))
+    shared = [cell for cell in cells if tighter.applies(*cell) and weaker.applies(*cell)]
+    assert shared and all(tighter(*cell) <= weaker(*cell) for cell in shared)
