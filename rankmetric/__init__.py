@@ -5,7 +5,15 @@ import lazy_loader
 from rankmetric import pickles as pickles
 from rankmetric._supply import supply
 
-supply(sage="rankmetric.sage._bridge")
+supply(sage="rankmetric.sage._bridge", markdown="rankmetric.report.statements:markdown_of")
 
 # The names are listed in __init__.pyi and load on first use, so a table never imports numba.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_listed, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    if name != "__version__":
+        return _listed(name)
+    from importlib.metadata import version
+
+    return version(__name__)

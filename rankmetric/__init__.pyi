@@ -19,6 +19,7 @@ from .geometry import rank_graph as rank_graph
 from .geometry import sphere_size as sphere_size
 from .known import covering_bounds as covering_bounds
 from .known import linear_covering_bounds as linear_covering_bounds
+from .report import parse as parse
 from .symbolic import asymptotic_rate as asymptotic_rate
 from .symbolic import asymptotic_series as asymptotic_series
 from .symbolic import b as b
@@ -29,3 +30,5 @@ from .symbolic import q as q
 from .symbolic import qbinomial as qbinomial
 from .symbolic import r as r
 from .symbolic import rho as rho
+
+__version__: str

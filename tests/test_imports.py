@@ -21,6 +21,7 @@ import sys
 from rankmetric.cli import main
 for line in ("table", "table --linear --compare", "bounds 2 7 7 3 --explain", "formula jsl --format latex"):
     assert main(line.split()) == 0
+assert main(["prove", "qinteger(2, q) == q + 1", "--explain"]) == main(["derive", "qinteger(2, q)"]) == 0
 print(*sys.modules)
 """
     output = subprocess.run(

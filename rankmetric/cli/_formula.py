@@ -1,10 +1,9 @@
 """``rankmetric formula``."""
 
 import argparse
-import sys
 
 from rankmetric.bounds import catalog
-from rankmetric.cli._options import add_format
+from rankmetric.cli._options import add_format, terminal
 from rankmetric.report import formula
 from rankmetric.report.shared import COUNTS
 
@@ -46,6 +45,5 @@ def run(args: argparse.Namespace) -> int:
         shown = shown.rate()
     elif args.series is not None:
         shown = shown.series(args.series, args.order)
-    use_unicode = (sys.stdout.encoding or "").lower().startswith("utf")
-    print(shown.render(args.format, fragment=args.fragment, use_unicode=use_unicode))
+    print(shown.render(args.format, fragment=args.fragment, **terminal()))
     return 0

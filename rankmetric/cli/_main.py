@@ -6,18 +6,24 @@ Subcommand NAME lives in ``_NAME.py``, which defines ``EXAMPLES``, ``configure(p
 
 import argparse
 import os
+import re
 import sys
+import textwrap
 from collections.abc import Collection, Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
+import rankmetric
 from rankmetric._arguments import unknown_name
+from rankmetric._interrupts import interruptible
 from rankmetric.cli._status import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 
 COMMANDS = {
     "bounds": "every bound for one cell, the best marked",
     "table": "a table of the best bounds",
     "formula": "a bound or a count as a formula",
+    "derive": "a closed form, limit, recurrence, series or rate of any expression",
+    "prove": "prove or refute an identity or an inequality",
     "radius": "size, covering radius and a deepest hole of a code",
     "code": "write the smallest code that the project can write down",
     "search": "search for a covering code, or prove that none exists",
@@ -27,8 +33,21 @@ COMMANDS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    def _parse_optional(self, word: str) -> Any:
+        # An expression may start with a minus sign, as -q^2 does.
+        is_expression = self.prog.split()[-1] in ("derive", "prove") and re.match(r"-(?!-|h$)", word)
+        return None if is_expression else super()._parse_optional(word)
+
     def error(self, message: str) -> NoReturn:
         self.exit(BAD_INPUT, f"{self.prog}: {message}\n")
+
+
+class _Version(argparse.Action):
+    """Looks the version up only when it is asked for, to keep start-up short."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
+        print(parser.prog, rankmetric.__version__)
+        parser.exit()
 
 
 def build_parser(commands: Collection[str] = COMMANDS) -> argparse.ArgumentParser:
@@ -38,6 +57,7 @@ def build_parser(commands: Collection[str] = COMMANDS) -> argparse.ArgumentParse
         description="Packing and covering in the rank metric.",
         epilog="Start with 'rankmetric table'. 'rankmetric COMMAND --help' shows examples.",
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         subparser = subparsers.add_parser(
@@ -59,7 +79,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error(unknown_name("command", words[0], COMMANDS))
     args = parser.parse_args(words)
     try:
-        status = args.run(args)
+        with interruptible():
+            status = args.run(args)
         sys.stdout.flush()
     except BrokenPipeError:
         # Python flushes stdout once more at exit, and would report the closed pipe there.
@@ -67,6 +88,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return BROKEN_PIPE
     except (ValueError, OSError, ImportError) as error:
         print(f"rankmetric {args.command}: {' '.join(str(error).split())}", file=sys.stderr)
+        if hasattr(error, "pointer") and sys.stderr.isatty():
+            print(textwrap.indent(error.pointer(), "    "), file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print(f"rankmetric {args.command}: interrupted", file=sys.stderr)

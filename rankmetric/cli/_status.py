@@ -1,5 +1,6 @@
 """Exit statuses that several subcommands share."""
 
 BAD_INPUT = 2
+UNDECIDED = 3
 INTERRUPTED = 130
 BROKEN_PIPE = 141

@@ -5,12 +5,13 @@ from rankmetric.known._build import build, constructive_reason
 from rankmetric.known._direct import bounds_for
 from rankmetric.known._printed import CITED, PrintedCell, printed_table
 from rankmetric.known._reasons import Cell
-from rankmetric.known._records import Record, read_record, record_paths
+from rankmetric.known._records import RECORDS, Record, read_record, record_paths
 from rankmetric.known._verify import CHEAP_SECONDS, verify
 
 __all__ = [
     "CHEAP_SECONDS",
     "CITED",
+    "RECORDS",
     "Cell",
     "PrintedCell",
     "Record",

@@ -11,6 +11,15 @@ from rankmetric.symbolic import evaluate
 from rankmetric.symbolic.exact import ceiling, floor
 
 
+class CellEntry(Math):
+    """A cell of a table, which keeps the bounds that it shows."""
+
+    best: BestBounds
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Math, tuple(self)
+
+
 def number(reason: Reason) -> Math:
     """Return a bound's value, short enough for a table."""
     return Math(*(short_form(reason.value, reason.cell.q, reason.side, latex) for latex in (False, True)))
@@ -40,7 +49,9 @@ def entry(best: BestBounds, marked: bool = False) -> Math:
     latex = r"\ ".join(
         filter(None, (left and rf"\mathrm{{{left}}}", both.latex, right and rf"\mathrm{{{right}}}"))
     )
-    return Math(plain, latex + r"{}^\ast" * marked)
+    shown = CellEntry(plain, latex + r"{}^\ast" * marked)
+    shown.best = best
+    return shown
 
 
 def record(best: BestBounds) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
+from sympy.core.alphabets import greeks
 
 from rankmetric import geometry, symbolic
 from rankmetric._arguments import unknown_name
@@ -167,6 +168,11 @@ class Formula:
         text = f"{latex(caption)}{scope}:\n\\[\n{body}\n\\]"
         return text if fragment else latex_document(text, landscape=False)
 
+    def _call(self) -> str:
+        """Return the text of a call of the bound or count, with its substitutions."""
+        arguments = (python(self._values.get(symbol, symbol)) for symbol in _symbols_of(self._subject))
+        return f"{self.name}({', '.join(arguments)})"
+
     def _data(self) -> dict[str, Any]:
         return {
             "name": self.name,
@@ -199,6 +205,18 @@ def _at(subject: Any, values: Mapping[sympy.Symbol, sympy.Expr], **options: Any)
     return subject(*(values.get(symbol, symbol) for symbol in _symbols_of(subject)), **options)
 
 
+def substitution_words(text: str) -> list[str]:
+    """Return q=2 and rho = n - 1 for "q=2 rho = n - 1"."""
+    return list(filter(str.strip, re.split(r"[\s,]+(?=\w+\s*=)", text)))
+
+
+def named_formula(text: str) -> tuple[str, str] | None:
+    """Return the name and the substitutions in text such as "excess q=2", or None for an expression."""
+    named = re.fullmatch(r"([a-z]{2}\w*)(\s+\w+\s*=.*)?", text.strip(), re.DOTALL)
+    is_symbol = named and not named[2] and (named[1].partition("_")[0] in greeks or named[1] == "oo")
+    return None if not named or is_symbol else (named[1], named[2] or "")
+
+
 def formula(name: str, substitutions: str | Iterable[str] = ()) -> Formula:
     """Return a bound or a count as ``rankmetric formula`` prints it. It also displays in Jupyter.
 
@@ -222,9 +240,8 @@ def formula(name: str, substitutions: str | Iterable[str] = ()) -> Formula:
         raise ValueError(unknown_name("formula", name, [*catalog, *COUNTS]))
     subject = catalog[name] if name in catalog else COUNTS[name]
     text = substitutions if isinstance(substitutions, str) else " ".join(substitutions)
-    words = filter(str.strip, re.split(r"[\s,]+(?=\w+\s*=)", text))
     own = _symbols_of(subject)
-    values = parse_substitutions(words, dict.fromkeys([*own, m, n, rho]))
+    values = parse_substitutions(substitution_words(text), dict.fromkeys([*own, m, n, rho]))
     if extra := [symbol for symbol in values if symbol not in own]:
         raise ValueError(f"{name} has no parameter {extra[0]}; its parameters are {', '.join(map(str, own))}")
     if isinstance(subject, Bound):

@@ -9,6 +9,7 @@ from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
 from rankmetric.bounds.base import k_R
 from rankmetric.pickles import pickled_as
+from rankmetric.report._sheet import Math
 from rankmetric.symbolic import b, d, m, n, r, rho
 
 _AT_THE_LIMIT = {n: b * m, rho: r * b * m, d: r * b * m}
@@ -75,6 +76,27 @@ def _relations(symbol: sympy.Symbol, values: Any) -> list[sympy.Basic]:
     return [low, high] if values.end.is_finite else [low]
 
 
+def rate_where(rate: Expr, expr: Expr, conditions: list[Any]) -> tuple[Expr, list[sympy.Basic]]:
+    """Return the rate of ``expr`` as one expression, and the b and r at which it holds under conditions."""
+    needed = []
+    if isinstance(rate, sympy.Piecewise) and len(rate.args) == 1:
+        rate, needed = rate.args[0].expr, list(sympy.And.make_args(rate.args[0].cond))
+    has_radius = any(symbol.name in ("rho", "d", "r") for symbol in expr.free_symbols)
+    domain = [*rate_domain(filter(_is_linear, conditions), r if has_radius else rate), *needed]
+    for other in sympy.ordered(rate.free_symbols):
+        if other.name == "delta":
+            domain += [sympy.Lt(0, other), sympy.Lt(other, 1), sympy.Lt(b * other, 1)]
+    for ratio in (b, r):
+        own = [c.xreplace({x: ratio for x in c.free_symbols if x.name == ratio.name}) for c in conditions]
+        if _solved(ratio, [*own, *domain], S.Reals).is_empty or S.false in own:
+            raise ValueError(f"the rate is known for no {ratio} that meets the conditions")
+    return rate, domain
+
+
+def _is_linear(condition: Any) -> bool:
+    return not condition.has(Function, sympy.Pow, sympy.Sum)
+
+
 def rate_domain(conditions: Iterable[sympy.Basic], rate: Expr) -> tuple[sympy.Basic, ...]:
     """Return the b and r that large parameters can approach while the conditions hold."""
     limits = list(map(_limit_of, conditions))
@@ -86,5 +108,16 @@ def rate_domain(conditions: Iterable[sympy.Basic], rate: Expr) -> tuple[sympy.Ba
     if rate.has(r) or any(condition.has(r) for condition in limits):
         domain += _relations(r, radii & Interval.open(0, 1))
         domain += [sympy.Lt(b * r, 1)] * bool(ratios.sup > 1)
-    mixed = (c for c in limits if c.free_symbols == {b, r} and c.canonical != sympy.Le(b * r - 1, 0))
+    mixed = (
+        c for c in limits if c.free_symbols == {b, r} and getattr(c, "canonical", c) != sympy.Le(b * r - 1, 0)
+    )
     return (*domain, *mixed)
+
+
+def rate_limits(expr: Expr) -> list[Math]:
+    """Return how the parameters grow in the rate of ``expr``."""
+    names = {symbol.name for symbol in expr.free_symbols}
+    limits = [Math("m -> oo", r"m \to \infty"), Math("n/m -> b", r"n/m \to b")]
+    limits += [Math("rho/n -> r", r"\rho/n \to r")] * ("rho" in names)
+    ratio = ("delta", r"\delta") if names & {"rho", "r"} else ("r", "r")
+    return limits + [Math(f"d/n -> {ratio[0]}", rf"d/n \to {ratio[1]}")] * ("d" in names)

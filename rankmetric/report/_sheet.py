@@ -101,6 +101,8 @@ class Sheet:
             highlight=False,
             emoji=False,
             color_system=None,
+            # In a notebook rich would display the table itself, and write nothing to the file.
+            force_jupyter=False,
         )
         console.print(plain(self.title))
         for group in self._column_groups(room, sizes) if self.rows else ():

@@ -1,9 +1,9 @@
 """What other packages and pickles use of ``report``. These names are not public."""
 
-from rankmetric.report._cells import cell_sheet
+from rankmetric.report._cells import CellEntry, cell_sheet, number
 from rankmetric.report._compare import compared, comparison_sheet, totals
 from rankmetric.report._figures import IMAGE_FORMATS, blank_axes, image_format, save
-from rankmetric.report._formulas import COUNTS
+from rankmetric.report._formulas import COUNTS, named_formula, substitution_words
 from rankmetric.report._plots import PLOTS
 from rankmetric.report._prose import split_mathematics
 from rankmetric.report._rates import Rate
@@ -15,6 +15,7 @@ __all__ = [
     "FORMATS",
     "IMAGE_FORMATS",
     "PLOTS",
+    "CellEntry",
     "Entry",
     "Math",
     "Rate",
@@ -25,8 +26,11 @@ __all__ = [
     "comparison_sheet",
     "image_format",
     "latex_widths",
+    "named_formula",
+    "number",
     "save",
     "split_mathematics",
+    "substitution_words",
     "table_cells",
     "totals",
 ]

@@ -1,4 +1,4 @@
-"""A Sphinx extension that renders formulas, values, tables and plots from the library at build time.
+"""A Sphinx extension that proves theorems, and renders formulas, tables and plots, at build time.
 
 Add ``"rankmetric.sphinxext"`` to ``extensions`` in ``conf.py``. Start reading at ``_base``.
 """
@@ -32,15 +32,18 @@ def _add_style(app: "Sphinx") -> None:
 
 def setup(app: "Sphinx") -> dict[str, Any]:
     """Register the directives and roles. Sphinx calls this."""
-    from rankmetric.sphinxext import _formulas, _plots, _roles, _tables
+    from rankmetric.sphinxext import _faults, _formulas, _plots, _reasons, _roles, _tables, _theorems
 
     app.add_directive("rank-formula", _formulas.FormulaDirective)
+    app.add_directive("rank-theorem", _theorems.TheoremDirective)
     app.add_directive("rank-catalog", _formulas.CatalogDirective)
     app.add_directive("rank-table", _tables.TableDirective)
     app.add_directive("rank-plot", _plots.PlotDirective)
     app.add_role("rank-formula", _roles.FormulaRole())
     app.add_role("rank-value", _roles.ValueRole())
     app.connect("builder-inited", _add_style)
+    app.connect("missing-reference", _reasons.without_link)
+    _faults.connect(app)
     return {
         "version": version("rankmetric"),
         "env_version": _fingerprint(_HERE.parent),

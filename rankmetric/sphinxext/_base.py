@@ -1,17 +1,24 @@
 """What the directives and roles share: options, warnings in place of errors, and nodes for text."""
 
-from collections.abc import Callable, Iterable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, ClassVar
 
 from docutils import nodes
-from sphinx.util import logging
+from docutils.statemachine import StringList
+from sphinx.directives.patches import MathDirective
+from sphinx.environment import BuildEnvironment
 from sphinx.util.docutils import SphinxDirective
 
 from rankmetric._arguments import unknown_name
 from rankmetric.report.shared import Entry, split_mathematics
+from rankmetric.report.statements import Paragraph
+from rankmetric.sphinxext._faults import warn
 
 Converter = Callable[[str], Any]
-_LOGGER = logging.getLogger(__name__)
+# LaTeX nests lists only four deep.
+_DEEPEST_LIST = 3
 
 
 def flag(text: str) -> bool:
@@ -37,12 +44,14 @@ def one_of(*choices: str) -> Converter:
     return convert
 
 
-def warn(name: str, error: Exception, location: str) -> None:
-    """Report a fault in a directive or role as one warning."""
-    message = " ".join(str(error).split())
-    if not isinstance(error, ValueError | OSError | ImportError):
-        message = f"{type(error).__name__}: {message}"
-    _LOGGER.warning("%s: %s", name, message, location=location, type="rankmetric")
+def bound_label(name: str) -> str:
+    """Return the label of a bound's entry in the catalog."""
+    return nodes.make_id(f"bound-{name}")
+
+
+def source_uri(env: BuildEnvironment, path: Path) -> str:
+    """Return the name by which a page refers to a file that is not among its sources."""
+    return f"/{Path(os.path.relpath(path, env.srcdir)).as_posix()}"
 
 
 def inline_nodes(entries: Iterable[Entry], letters: bool = False) -> list[nodes.Node]:
@@ -85,7 +94,7 @@ class Directive(SphinxDirective):
             return self.build(**{name.replace("-", "_"): self._option(name) for name in self.options})
         # SymPy raises many kinds of error, and none of them may stop an author's build.
         except Exception as error:
-            warn(self.name, error, self.get_location())
+            warn(self.env, self.name, error, self.get_location())
             return []
 
     def _option(self, name: str) -> Any:
@@ -102,6 +111,51 @@ class Directive(SphinxDirective):
             raise ValueError(f"give {what}")
         first, *rest = self.arguments[0].split(maxsplit=1)
         return first, "".join(rest)
+
+    def text(self, what: str) -> str:
+        """Return the argument with the content, in which a long expression may go on."""
+        if not (text := " ".join(" ".join([*self.arguments, *self.content]).split())):
+            raise ValueError(f"give {what}")
+        return text
+
+    def passage(
+        self, paragraphs: Sequence[Paragraph], label: str | None = None, lead: Sequence[nodes.Node] = ()
+    ) -> list[nodes.Node]:
+        """Return paragraphs, the first after ``lead``, with steps as lists. The last display is labelled."""
+        # The whole, then the item that is open at each depth.
+        open_: list[nodes.Element] = [nodes.container()]
+        for i, paragraph in enumerate(paragraphs):
+            depth = min(paragraph.depth, _DEEPEST_LIST)
+            is_new = depth > 0 and not paragraph.continues
+            del open_[depth + (not is_new) :]
+            if is_new:
+                if not (open_[-1].children and isinstance(open_[-1][-1], nodes.enumerated_list)):
+                    open_[-1] += nodes.enumerated_list(enumtype="arabic", prefix="", suffix=".")
+                open_.append(nodes.list_item())
+                open_[-2][-1].append(open_[-1])
+            words = [*lead, nodes.Text(" ")] if lead and not i else []
+            if words := words + inline_nodes(paragraph.words):
+                open_[-1] += nodes.paragraph("", "", *words)
+            if paragraph.display is not None:
+                open_[-1] += self.equation(
+                    paragraph.latex_display(), label if i + 1 == len(paragraphs) else None
+                )
+        return list(open_[0].children)
+
+    def equation(self, latex: str, label: str | None = None) -> list[nodes.Node]:
+        """Return display mathematics. Sphinx's own directive numbers it and registers its label."""
+        options = {} if label is None else {"label": label}
+        place = (self.lineno, self.content_offset, self.block_text, self.state, self.state_machine)
+        return MathDirective("math", [], options, StringList(latex.splitlines(), ""), *place).run()
+
+    def add_label(self, node: nodes.Element, label: str, title: str) -> None:
+        """Make ``node`` the target of ``:ref:``."""
+        anchor = nodes.make_id(label) or f"rank-{self.env.new_serialno('rankmetric')}"
+        if anchor not in self.state.document.ids:
+            node["ids"].append(anchor)
+            self.state.document.set_id(node)
+            standard: Any = self.env.get_domain("std")
+            standard.note_hyperlink_target(label.lower(), self.env.docname, anchor, title)
 
     def parsed(self, markup: str) -> list[nodes.Node]:
         """Return an author's caption, which may hold roles."""

@@ -3,13 +3,15 @@
 from typing import Any, ClassVar
 
 from docutils import nodes
-from docutils.statemachine import StringList
-from sphinx.directives.patches import MathDirective
 
 from rankmetric.bounds import Bound, catalog
 from rankmetric.bounds.base import QUANTITIES
 from rankmetric.report import Formula, formula
-from rankmetric.sphinxext._base import Directive, flag, inline_nodes, integer, one_of
+from rankmetric.report.shared import named_formula, substitution_words
+from rankmetric.report.statements import Paragraph, as_written, derive
+from rankmetric.sphinxext._base import Directive, bound_label, flag, inline_nodes, integer, one_of
+
+_DERIVED = ("limit", "recurrence", "series", "rate")
 
 
 class _WithEquations(Directive):
@@ -20,42 +22,59 @@ class _WithEquations(Directive):
         container = nodes.container(classes=["rank-formula"])
         if lead is not None:
             container += nodes.paragraph("", "", *lead, *inline_nodes([*shown._scope(), ":"]))
-        # Sphinx's own directive numbers the equation and registers its label.
-        content = StringList(shown.display.latex(conditions=False).splitlines(), "")
-        options = {} if label is None else {"label": label}
-        place = (self.lineno, self.content_offset, self.block_text, self.state, self.state_machine)
-        container += MathDirective("math", [], options, content, *place).run()
+        container += self.equation(shown.display.latex(conditions=False), label)
         return container
 
 
 class FormulaDirective(_WithEquations):
-    """A bound or a count as display mathematics."""
+    """A bound, a count or any expression as display mathematics."""
 
     optional_arguments = 1
+    has_content = True
     converters: ClassVar = {
         "subs": str,
         "closed-form": flag,
         "rate": flag,
-        "series": one_of("q", "m", ""),
+        **dict.fromkeys(("given", "limit", "recurrence", "series"), str),
         "order": integer,
         "label": str,
         "no-caption": flag,
     }
 
     def build(self, **options: Any) -> list[nodes.Node]:
-        name, substitutions = self.argument("the name of a bound or a count, such as excess")
-        shown = formula(name, [substitutions, options.get("subs", "")])
-        if options.get("closed_form", False) + options.get("rate", False) + ("series" in options) > 1:
-            raise ValueError("give only one of closed-form, rate and series")
+        text = self.text("the name of a bound or a count, such as excess, or an expression")
+        if sum(options.get(form, False) is not False for form in ("closed_form", *_DERIVED)) > 1:
+            raise ValueError("give only one of closed-form, limit, recurrence, rate and series")
         if "order" in options and "series" not in options:
             raise ValueError("the option order goes with series")
+        if (named := named_formula(text)) is None:
+            return self._expression(text, ", ".join(substitution_words(options.get("subs", ""))), options)
+        shown = formula(named[0], [named[1], options.get("subs", "")])
+        if options.keys() & {"given", "limit", "recurrence"}:
+            return self._expression(shown._call(), "", options)
+        return self._named(shown, options)
+
+    def _expression(self, text: str, values: str, options: dict[str, Any]) -> list[nodes.Node]:
+        given = ", ".join(filter(None, (values, options.get("given"))))
+        asked = {key: options[key] for key in (*_DERIVED, "order") if options.get(key, False) is not False}
+        if given or asked or options.get("closed_form"):
+            paragraphs = derive(text, given, **asked).paragraphs()
+        else:
+            paragraphs = [Paragraph([], as_written(text))]
+        if options.get("no_caption"):
+            paragraphs = [paragraph._replace(words=[]) for paragraph in paragraphs]
+        return [
+            nodes.container("", *self.passage(paragraphs, options.get("label")), classes=["rank-formula"])
+        ]
+
+    def _named(self, shown: Formula, options: dict[str, Any]) -> list[nodes.Node]:
         if options.get("closed_form"):
             shown = shown.closed()
         elif options.get("rate"):
             shown = shown.rate()
         elif "series" in options:
             shown = shown.series(options["series"], options.get("order", 3))
-        lead: list[nodes.Node] = [nodes.literal(name, name)]
+        lead: list[nodes.Node] = [nodes.literal(shown.name, shown.name)]
         lead += [nodes.Text(f" ({shown.reference})")] if shown.reference else []
         return [self.displayed(shown, None if options.get("no_caption") else lead, options.get("label"))]
 
@@ -80,9 +99,7 @@ class CatalogDirective(_WithEquations):
     def _entry(self, bound: Bound) -> list[nodes.Node]:
         heading = nodes.rubric("", "", nodes.literal(bound.name, bound.name))
         heading += nodes.Text(f" ({bound.letter})" if bound.letter else "")
-        if (anchor := nodes.make_id(f"bound-{bound.name}")) not in self.state.document.ids:
-            heading["ids"].append(anchor)
-            self.state.document.set_id(heading)
+        self.add_label(heading, bound_label(bound.name), bound.name)
         summary = nodes.paragraph("", "", *inline_nodes([bound.summary], letters=True))
         lead = nodes.Text(f"{bound.side.capitalize()} bound ({bound.reference})")
         return [heading, summary, self.displayed(formula(bound.name), [lead])]

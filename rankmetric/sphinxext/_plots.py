@@ -11,7 +11,10 @@ from docutils.parsers.rst.directives import length_or_percentage_or_unitless
 
 from rankmetric._arguments import unknown_name
 from rankmetric.report.shared import IMAGE_FORMATS, PLOTS, blank_axes, save
-from rankmetric.sphinxext._base import Directive, flag, integer, one_of
+from rankmetric.sphinxext._base import Directive, flag, integer, one_of, source_uri
+
+# 1 January 2000: archives such as EPUB hold no date before 1980.
+_LONG_AGO = 946_684_800
 
 
 class PlotDirective(Directive):
@@ -36,8 +39,7 @@ class PlotDirective(Directive):
         if extra := [option for option in options if option not in allowed]:
             message = f"{kind} has no option {extra[0]}; its options are {', '.join(allowed)}"
             raise ValueError(message.replace("_", "-"))
-        ax = PLOTS[kind](blank_axes(), **options)
-        uri = self._saved(ax.figure, f"{kind}-{hashlib.sha256(repr(options).encode()).hexdigest()[:12]}")
+        uri = self._drawn(kind, options)
         figure = nodes.figure("", nodes.image(uri=uri, alt=alt or f"Plot of {kind}", width=width or "100%"))
         if caption:
             figure += nodes.caption("", "", *self.parsed(caption))
@@ -45,10 +47,17 @@ class PlotDirective(Directive):
         self.add_name(figure)
         return [figure]
 
-    def _saved(self, figure: Any, stem: str) -> str:
-        """Write the figure beside the doctrees, never among the author's sources, and return its URI."""
+    def _drawn(self, kind: str, options: dict[str, Any]) -> str:
+        """Write the plot beside the doctrees, never among the author's sources, and return its URI."""
+        key = repr((sorted(options.items()), self.env.version["rankmetric.sphinxext"]))
         folder = Path(self.env.doctreedir) / "rankmetric"
-        folder.mkdir(parents=True, exist_ok=True)
-        for suffix in IMAGE_FORMATS:
-            save(figure, folder / f"{stem}.{suffix}")
-        return f"/{Path(os.path.relpath(folder, self.env.srcdir)).as_posix()}/{stem}.*"
+        stem = f"{kind}-{hashlib.sha256(key.encode()).hexdigest()[:12]}"
+        paths = [folder / f"{stem}.{suffix}" for suffix in IMAGE_FORMATS]
+        if not all(path.exists() for path in paths):
+            figure = PLOTS[kind](blank_axes(), **options).figure
+            folder.mkdir(parents=True, exist_ok=True)
+            for path in paths:
+                save(figure, path)
+                # Sphinx reads a page again if its image is the newer, as when another process drew it too.
+                os.utime(path, (_LONG_AGO, _LONG_AGO))
+        return f"{source_uri(self.env, folder / stem)}.*"

@@ -1,8 +1,11 @@
 from ._arrange import Logarithm as Logarithm
+from ._arrange import tidied as tidied
+from ._chain import Chain as Chain
 from ._display import LATEX_COLUMN as LATEX_COLUMN
 from ._display import TEXT_COLUMN as TEXT_COLUMN
 from ._display import Choice as Choice
 from ._display import Display as Display
+from ._display import condition_chains as condition_chains
 from ._display import joined as joined
 from ._display import unbroken as unbroken
 from ._display import wrapped as wrapped

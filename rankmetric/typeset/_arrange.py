@@ -7,6 +7,7 @@ from sympy import Add, Expr, Function, Mul, Pow, S
 
 from rankmetric.pickles import pickled_as
 from rankmetric.symbolic import b, m, n, q, r
+from rankmetric.symbolic.language import AsWritten, Named
 
 # Values at which terms are compared: each symbol outgrows the ones before it, and a series' variable all.
 _LARGE = {q: 10**6, n: 10**2, m: 10**4}
@@ -26,8 +27,47 @@ def is_negative(term: Expr) -> bool:
     return bool(term.as_coeff_Mul()[0].is_negative)
 
 
+def signed(terms: list[Expr]) -> list[tuple[str, Expr]]:
+    """Return each term as a sign and what follows it."""
+    return [("-", _negation(term)) if is_negative(term) else ("+", term) for term in terms]
+
+
+def _negation(term: Expr) -> Expr:
+    """Return -term without multiplying out a bracket."""
+    number, rest = term.as_coeff_Mul()
+    if number == -1:
+        return rest
+    return Mul(-number, *Mul.make_args(rest), evaluate=False) if rest.is_Add else -term
+
+
+def reaches_right(expr: Expr) -> bool:
+    """Return whether a factor that followed would be read as part of ``expr``."""
+    if isinstance(expr, AsWritten) and expr.is_Mul:
+        return reaches_right(_written_fraction(list(expr.args))[1][-1])
+    if isinstance(expr, Named):
+        return expr.name in ("asymptotic_limit", "asymptotic_rate")
+    return isinstance(expr, sympy.Sum | sympy.Product | sympy.Mod)
+
+
+def needs_brackets(expr: Expr, is_last: bool = True) -> bool:
+    """Return whether a factor, or a term after a sign, must stand in brackets."""
+    return bool(
+        expr.is_Add
+        or is_negative(expr)
+        or isinstance(expr, sympy.Mod)
+        or (not is_last and reaches_right(expr))
+    )
+
+
+def rate_base(rate: Named) -> Expr:
+    """Return the base of the logarithm in a rate."""
+    return rate.args[2] if len(rate.args) > 2 else q
+
+
 def terms_of(expr: Add) -> list[Expr]:
     """Return the terms with a positive one first; those of a series from the greatest down."""
+    if isinstance(expr, AsWritten):
+        return list(expr.args)
     if (remainder := expr.getO()) is not None:
         far = _LARGE | dict.fromkeys(remainder.variables, _FAR)
         return [*_greatest_first([term for term in expr.args if not term.is_Order], far), remainder]
@@ -54,6 +94,8 @@ def _rough_log(expr: Expr, values: dict[sympy.Symbol, int]) -> float:
         exponent = expr.exp.xreplace(
             {s: sympy.Integer(min(values.get(s, 7), 10**8)) for s in expr.exp.free_symbols}
         )
+        if exponent.is_Rational and abs(exponent) > 10**100:
+            exponent = sympy.sign(exponent) * 10**100
         return float(exponent) * _rough_log(expr.base, values) if exponent.is_Rational else 0.0
     if expr.is_Rational:
         return math.log(abs(expr.p) or 1) - math.log(expr.q)
@@ -62,6 +104,8 @@ def _rough_log(expr: Expr, values: dict[sympy.Symbol, int]) -> float:
 
 def fraction_of(expr: Expr) -> tuple[bool, list[Expr], list[Expr]]:
     """Return whether a product is negated, the factors above its fraction bar, and those below."""
+    if isinstance(expr, AsWritten):
+        return _written_fraction(list(expr.args))
     number, rest = expr.as_coeff_Mul(rational=True)
     top: list[Expr] = []
     bottom: list[Expr] = []
@@ -78,6 +122,13 @@ def fraction_of(expr: Expr) -> tuple[bool, list[Expr], list[Expr]]:
         factors.sort(key=lambda factor: isinstance(factor, _WRITTEN_LAST) - isinstance(factor, sympy.Indexed))
         factors[:0] = [sympy.Integer(integer)] * (integer != 1)
     return bool(number.is_negative), top or [S.One], bottom
+
+
+def _written_fraction(factors: list[Expr]) -> tuple[bool, list[Expr], list[Expr]]:
+    negated = factors[0] is S.NegativeOne
+    bottom = [factor.base for factor in factors if factor.is_Pow and factor.exp is S.NegativeOne]
+    top = [factor for factor in factors[negated:] if not (factor.is_Pow and factor.exp is S.NegativeOne)]
+    return negated, top or [S.One], bottom
 
 
 def _is_reciprocal(factor: Expr, plainly: bool) -> bool:
@@ -105,6 +156,8 @@ def _join_logarithms(top: list[Expr], bottom: list[Expr]) -> None:
 
 def over_one_bar(expr: Add) -> Expr:
     """Return (d - 1)/2 for d/2 - 1/2, which SymPy multiplies out. Other sums are left as they are."""
+    if isinstance(expr, AsWritten):
+        return expr
     denominators = {term.as_coeff_Mul(rational=True)[0].q for term in expr.args}
     if len(denominators) > 1 or denominators == {1} or not all(map(_is_linear, expr.args)):
         return expr

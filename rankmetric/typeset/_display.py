@@ -12,7 +12,7 @@ from rankmetric._integers import digits, short_form
 from rankmetric.pickles import pickled_as
 from rankmetric.typeset._arrange import tidied
 from rankmetric.typeset._layout import Equation, Layout, Piece, latex_width
-from rankmetric.typeset._printing import LATEX_RELATIONS, latex, line, picture, with_glyphs
+from rankmetric.typeset._printing import LATEX_RELATIONS, latex, line, needs_dot, picture, with_glyphs
 
 #: The width of a column of LaTeX or HTML in digits, and that of a terminal in characters.
 LATEX_COLUMN = 68
@@ -56,9 +56,9 @@ class Display:
         """Return the main line, the parts and, if asked, the conditions, for math mode."""
         rows = []
         for left, relation, pieces in self._equations(lambda e: latex_width(latex(e)), LATEX_COLUMN):
-            first, *rest = (_latex_row(row) for row in pieces)
+            first, *rest = (latex_row(row) for row in pieces)
             relation, first = self._shortened(relation, pieces, latex=True) or (relation, first)
-            rows.append(f"{latex(left)} &{_LATEX_SIGNS[relation]} {first}")
+            rows.append(f"{latex(left)} &{LATEX_SIGNS[relation]} {first}")
             rows += [rf"&\quad {{}} {row}" for row in rest]
         if self.choice:
             rows += _latex_clause("for the best", self.latex_choice(), self.latex_choice_relations())
@@ -74,7 +74,7 @@ class Display:
             latex(value),
         )
         parts = (f"{latex(symbol)} = {latex(part)}" for symbol, part in self.parts.items())
-        return [f"{latex(self.left)} {_LATEX_SIGNS[relation]} {right}", *parts]
+        return [f"{latex(self.left)} {LATEX_SIGNS[relation]} {right}", *parts]
 
     def latex_choice(self) -> str:
         return ", ".join(map(latex, self.choice.symbols)) if self.choice else ""
@@ -93,7 +93,7 @@ class Display:
         glyphs = with_glyphs if use_unicode else str
         blocks = []
         for left, relation, pieces in self._equations(lambda e: picture(e, use_unicode).width(), width):
-            first, *rest = (_pictured(row, use_unicode) for row in pieces)
+            first, *rest = (pictured_row(row, use_unicode) for row in pieces)
             relation, first = self._shortened(relation, pieces, latex=False) or (relation, first)
             lead = stringPict(*picture(left, use_unicode).right(f" {glyphs(relation)} "))
             blocks.append(lead.right(first)[0])
@@ -128,18 +128,18 @@ class Display:
         return ("~" if is_rounded and relation == "=" else relation), "-" * (int(value) < 0) + text
 
 
-_LATEX_SIGNS = LATEX_RELATIONS | {"~": r"\approx"}
+LATEX_SIGNS = LATEX_RELATIONS | {"~": r"\approx"}
 
 
-def _latex_row(row: list[Piece]) -> str:
+def latex_row(row: list[Piece]) -> str:
     words = []
     for i, (sign, expr, bracketed) in enumerate(row):
         text = rf"\left({latex(expr)}\right)" if bracketed else latex(expr)
-        words += [r"\cdot" * (i == 0 or text[0].isdigit()) if sign == "*" else sign, text]
+        words += [r"\cdot" * (i == 0 or needs_dot(text)) if sign == "*" else sign, text]
     return " ".join(filter(None, words))
 
 
-def _pictured(row: list[Piece], use_unicode: bool) -> stringPict:
+def pictured_row(row: list[Piece], use_unicode: bool) -> stringPict:
     forms = []
     for sign, expr, bracketed in row:
         forms.append(("⋅" if use_unicode else "*") if sign == "*" else sign and f" {sign} ")
@@ -155,6 +155,11 @@ def _latex_clause(words: str, subject: str, relations: Sequence[str]) -> list[st
             rows.append(r"&\quad")
         rows[-1] += f" {relation}" + r",\ " * (i + 1 < len(relations))
     return [row.removesuffix("\\ ") for row in rows]
+
+
+def condition_chains(conditions: Sequence[Any]) -> list[tuple[str, str]]:
+    """Return conditions in plain text and in LaTeX, joined in chains where they can be."""
+    return list(zip(_chains(conditions, line, {}), _chains(conditions, latex, LATEX_RELATIONS), strict=True))
 
 
 def _chains(conditions: Sequence[Any], printer: Callable[[Any], str], signs: Mapping[str, str]) -> list[str]:

@@ -13,8 +13,19 @@ from sympy.printing.pretty.stringpict import prettyForm, stringPict
 from sympy.printing.str import StrPrinter
 
 from rankmetric._integers import digits
+from rankmetric.symbolic import m, n
 from rankmetric.symbolic.functions import SpecialFunction
-from rankmetric.typeset._arrange import Logarithm, fraction_of, is_negative, over_one_bar, terms_of
+from rankmetric.symbolic.language import Named
+from rankmetric.typeset._arrange import (
+    Logarithm,
+    fraction_of,
+    needs_brackets,
+    over_one_bar,
+    rate_base,
+    reaches_right,
+    signed,
+    terms_of,
+)
 
 _GLYPHS = greek_unicode | {
     "<=": "≤",
@@ -40,6 +51,20 @@ class _Python(StrPrinter):
 
 
 class _Line(_Python):
+    def _print_Dummy(self, expr: Expr) -> str:
+        return expr.name
+
+    def _print_Named(self, expr: Named) -> str:
+        body, *rest = map(self._print, expr.args[1:])
+        if expr.name == "asymptotic_limit":
+            return f"lim({body}, {rest[0]} -> oo)"
+        if expr.name == "asymptotic_rate":
+            return f"lim(log_{self._print(rate_base(expr))}({body})/(m*n))"
+        return f"{expr.name}({', '.join([body, *rest])})"
+
+    def _print_log(self, expr: Expr) -> str:
+        return f"log({self._print(expr.args[0])})" if len(expr.args) == 1 else self._print_Logarithm(expr)
+
     def _print(self, expr: Any, **options: Any) -> str:
         if hasattr(expr, "_one_line"):
             return expr._one_line(*map(self._print, expr.args))
@@ -54,12 +79,18 @@ class _Line(_Python):
         return f"{name}({self.stringify(shown, ', ')})" if shown else name
 
     def _print_Add(self, expr: Expr, order: Any = None) -> str:
-        joined = over_one_bar(expr)
-        return super()._print_Add(expr) if joined is expr else self._print(joined)
+        if (joined := over_one_bar(expr)) is not expr:
+            return self._print(joined)
+        first, *rest = terms_of(expr)
+        return self._print(first) + "".join(f" {sign} {self._factor(term)}" for sign, term in signed(rest))
+
+    def _factor(self, expr: Expr, is_divisor: bool = False) -> str:
+        is_compound = is_divisor and (expr.is_Mul or (expr.is_Rational and not expr.is_Integer))
+        return f"({self._print(expr)})" if is_compound or needs_brackets(expr) else self._print(expr)
 
     def _print_Mul(self, expr: Expr) -> str:
         negated, top, bottom = fraction_of(expr)
-        above, below = ("*".join(self.parenthesize(f, 50, strict=True) for f in fs) for fs in (top, bottom))
+        above, below = "*".join(map(self._factor, top)), "*".join(self._factor(f, True) for f in bottom)
         return "-" * negated + above + (f"/({below})" if len(bottom) > 1 else below and f"/{below}")
 
     def _print_Logarithm(self, expr: Expr) -> str:
@@ -71,8 +102,13 @@ class _Line(_Python):
     _print_Max = _print_Min
 
     def _print_Sum(self, expr: Expr) -> str:
-        ranges = (f"{index} = {self._print(low)}..{self._print(high)}" for index, low, high in expr.limits)
-        return f"sum({self._print(expr.function)}, {', '.join(ranges)})"
+        ranges = ("{} = {}..{}".format(*map(self._print, limit)) for limit in expr.limits)
+        return f"{type(expr).__name__.lower()}({self._print(expr.function)}, {', '.join(ranges)})"
+
+    _print_Product = _print_Sum
+
+    def _print_Order(self, expr: Expr) -> str:
+        return f"O({self._print(expr.expr)})"
 
     def _print_Relational(self, expr: Any) -> str:
         return f"{self._print(expr.lhs)} {expr.rel_op.replace('==', '=')} {self._print(expr.rhs)}"
@@ -81,7 +117,7 @@ class _Line(_Python):
         return " or ".join(map(self._print, _shortest_first(expr)))
 
     def _print_And(self, expr: Any) -> str:
-        return " and ".join(map(self._print, _shortest_first(expr)))
+        return " and ".join(_clause(self._print(part), part) for part in _shortest_first(expr))
 
 
 class _Latex(LatexPrinter):
@@ -92,15 +128,26 @@ class _Latex(LatexPrinter):
         if (joined := over_one_bar(expr)) is not expr:
             return self._print(joined)
         first, *rest = terms_of(expr)
-        signed = (("-", negation(term)) if is_negative(term) else ("+", term) for term in rest)
-        return self._print(first) + "".join(f" {sign} {self._factor(term)}" for sign, term in signed)
+        return self._print(first) + "".join(f" {sign} {self._factor(term)}" for sign, term in signed(rest))
 
-    def _factor(self, expr: Expr) -> str:
-        return rf"\left({self._print(expr)}\right)" if expr.is_Add else self._print(expr)
+    def _factor(self, expr: Expr, is_last: bool = True) -> str:
+        return rf"\left({self._print(expr)}\right)" if needs_brackets(expr, is_last) else self._print(expr)
 
     def _product(self, factors: Sequence[Expr]) -> str:
-        first, *rest = map(self._factor, factors)
-        return first + "".join((r" \cdot " if text[0].isdigit() else " ") + text for text in rest)
+        first, *rest = (self._factor(f, i + 1 == len(factors)) for i, f in enumerate(factors))
+        return first + "".join((r" \cdot " if needs_dot(text) else " ") + text for text in rest)
+
+    def _print_Named(self, expr: Named) -> str:
+        body, *rest = expr.args[1:]
+        if expr.name == "asymptotic_limit":
+            return rf"\lim_{{{self._print(rest[0])} \to \infty}} {self._factor(body)}"
+        if expr.name == "asymptotic_rate":
+            logarithm = self._print(Logarithm(body, rate_base(expr)))
+            return rf"\lim \frac{{1}}{{m n}} {logarithm}"
+        is_letter = len(expr.name.partition("_")[0]) == 1
+        name = expr.name.replace("_", r"\_")
+        name = self._print(sympy.Symbol(expr.name)) if is_letter else rf"\operatorname{{{name}}}"
+        return f"{name}({', '.join(map(self._print, expr.args[1:]))})"
 
     def _print_Mul(self, expr: Expr) -> str:
         negated, top, bottom = fraction_of(expr)
@@ -113,11 +160,13 @@ class _Latex(LatexPrinter):
         return "-" * negated + rf"\frac{{{above}}}{{{below}}}{beside}"
 
     def _logarithm(self, name: str, argument: Expr, exp: str | None) -> str:
-        bare = argument.is_Atom or argument.is_Function
+        bare = argument.is_Atom or argument.is_Function or isinstance(argument, Named)
         text = f"{name} {self._print(argument)}" if bare else rf"{name}\left({self._print(argument)}\right)"
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
     def _print_log(self, expr: Expr, exp: str | None = None) -> str:
+        if len(expr.args) > 1:
+            return self._print_Logarithm(expr, exp)
         return self._logarithm(r"\ln", expr.args[0], exp)
 
     def _print_Logarithm(self, expr: Expr, exp: str | None = None) -> str:
@@ -127,8 +176,16 @@ class _Latex(LatexPrinter):
         return f"H_{{{self._print(expr.args[0])}}}" + ("" if exp is None else f"^{{{exp}}}")
 
     def _print_Sum(self, expr: Expr) -> str:
-        signs = (rf"\sum_{{{i}={low}}}^{{{high}}}" for i, low, high in self._limits(expr))
+        sign = r"\sum" if isinstance(expr, sympy.Sum) else r"\prod"
+        signs = (rf"{sign}_{{{i}={low}}}^{{{high}}}" for i, low, high in self._limits(expr))
         return " ".join([*signs, self._factor(expr.function)])
+
+    _print_Product = _print_Sum
+
+    def _print_Pow(self, expr: Expr) -> str:
+        if reaches_right(expr.base) and expr.exp not in (-1, sympy.S.Half):
+            return rf"\left({self._print(expr.base)}\right)^{{{self._print(expr.exp)}}}"
+        return super()._print_Pow(expr)
 
     def _limits(self, expr: Expr) -> list[list[str]]:
         return [list(map(self._print, limit)) for limit in reversed(expr.limits)]
@@ -143,7 +200,7 @@ class _Latex(LatexPrinter):
         return r" \text{ or } ".join(map(self._print, _shortest_first(expr)))
 
     def _print_And(self, expr: Any) -> str:
-        return r" \text{ and } ".join(map(self._print, _shortest_first(expr)))
+        return r" \text{ and } ".join(_clause(self._print(part), part) for part in _shortest_first(expr))
 
 
 class _Picture(PrettyPrinter):
@@ -163,16 +220,31 @@ class _Picture(PrettyPrinter):
         if (joined := over_one_bar(expr)) is not expr:
             return self._print(joined)
         first, *rest = terms_of(expr)
-        signed = ((" - ", negation(term)) if is_negative(term) else (" + ", term) for term in rest)
-        pieces = (piece for sign, term in signed for piece in (sign, self._factor(term)))
+        pieces = (piece for sign, term in signed(rest) for piece in (f" {sign} ", self._factor(term)))
         return self._row(self._print(first), *pieces, binding=prettyForm.ADD)
 
-    def _factor(self, expr: Expr) -> prettyForm:
-        return prettyForm(*self._print(expr).parens()) if expr.is_Add else self._print(expr)
+    def _factor(self, expr: Expr, is_last: bool = True) -> prettyForm:
+        return prettyForm(*self._print(expr).parens()) if needs_brackets(expr, is_last) else self._print(expr)
+
+    def _print_Dummy(self, expr: Expr) -> prettyForm:
+        return self._print(sympy.Symbol(expr.name))
+
+    def _print_Named(self, expr: Named) -> prettyForm:
+        body, *rest = expr.args[1:]
+        if expr.name == "asymptotic_limit":
+            below = f"{line(rest[0])} -> oo"
+            sign = stringPict.stack("lim", with_glyphs(below) if self._use_unicode else below)[0]
+            return self._row(stringPict(sign, 0), " ", self._factor(body), binding=prettyForm.MUL)
+        if expr.name == "asymptotic_rate":
+            above = self._print(Logarithm(body, rate_base(expr)))
+            ratio = stringPict(*stringPict.stack(above, stringPict.LINE, line(m * n, self._use_unicode)))
+            return self._row("lim ", ratio, binding=prettyForm.MUL)
+        return self._call(expr.name, body, *rest)
 
     def _product(self, factors: Sequence[Expr]) -> prettyForm:
         dot = "⋅" if self._use_unicode else "*"
-        pieces = [piece for factor in factors for piece in (dot, self._factor(factor))]
+        forms = (self._factor(factor, i + 1 == len(factors)) for i, factor in enumerate(factors))
+        pieces = [piece for form in forms for piece in (dot, form)]
         return self._row(*pieces[1:], binding=prettyForm.MUL)
 
     def _print_Mul(self, expr: Expr) -> prettyForm:
@@ -188,7 +260,7 @@ class _Picture(PrettyPrinter):
         return self._row(name, prettyForm(*self._print_seq(arguments).parens()))
 
     def _print_log(self, expr: Expr) -> prettyForm:
-        return self._call("ln", *expr.args)
+        return self._call("ln", *expr.args) if len(expr.args) == 1 else self._print_Logarithm(expr)
 
     def _print_Logarithm(self, expr: Expr) -> prettyForm:
         return self._call(f"log_{line(expr.args[1])}", expr.args[0])
@@ -226,14 +298,17 @@ def has_letter(expr: Any) -> bool:
     return isinstance(expr, SpecialFunction) and type(expr)._notation is not SpecialFunction._notation
 
 
-def negation(term: Expr) -> Expr:
-    """Return -term without multiplying out a bracket."""
-    number, rest = term.as_coeff_Mul()
-    return rest if number == -1 else -term
+def needs_dot(text: str) -> bool:
+    """Return whether LaTeX that follows another factor could be taken for part of a number."""
+    return text[0].isdigit() or text.startswith(r"\frac")
 
 
 def _is_tall(factor: Expr) -> bool:
     return isinstance(factor, sympy.Sum) or (isinstance(factor, Logarithm) and not factor.args[0].is_Atom)
+
+
+def _clause(text: str, condition: Any) -> str:
+    return f"({text})" if isinstance(condition, sympy.Or) else text
 
 
 def _shortest_first(expr: Any) -> list[Any]:

@@ -5,6 +5,7 @@ import re
 import sympy
 
 import rankmetric as rm
+from rankmetric.bounds.optimisers import switching_words
 
 TOKEN = re.compile(r"\\genfrac\{\[\}\{\]\}\{0pt\}\{\}|K_\{0\}|[P-Z]_\{\d\}(?!\()|\\[A-Za-z]+|\d+|\S")
 SPACING = re.compile(r"\\left|\\right|\\quad \{\}|\\cdot|\\\\\n&")
@@ -91,6 +92,10 @@ class Reader:
                 return rm.bounds.fewest_holes(*self.arguments(True))
             case "H", "_":
                 return sympy.harmonic(self.script())
+            case "W", "_":
+                level = self.script()
+                q, m, k, x = self.arguments(True)
+                return switching_words(q, m, k, level, x)
             case "K", "_":
                 return sympy.Float(rm.symbolic.invertible_fraction(self.script()).evalf(40), 40)
         return self.value_of(token.lstrip("\\"))

@@ -31,7 +31,7 @@ def shown(name, substitutions=""):
 @pytest.mark.parametrize("name", [name for name in rm.bounds.catalog if name != "direct_sum"])
 def test_the_latex_of_a_bound_reads_as_its_value(name):
     bound = rm.bounds.catalog[name]
-    cells = [cell for cell in (*CELLS, (2, 6, 4, 2), (2, 5, 2, 1)) if bound.applies(*cell)]
+    cells = [cell for cell in (*CELLS, (2, 6, 4, 2), (2, 5, 2, 1), (2, 14, 14, 2)) if bound.applies(*cell)]
     # The reader writes out the harmonic number of the greedy bound, so that gets small cells only.
     cells = [cell for cell in cells if name != "jsl" or rm.ball_volume(*cell) < 2000]
     assert cells

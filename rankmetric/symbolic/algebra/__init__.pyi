@@ -4,3 +4,4 @@ from ._budget import metered as metered
 from ._budget import spend as spend
 from ._budget import work_budget as work_budget
 from ._fractions import Fraction as Fraction
+from ._setting import Setting as Setting

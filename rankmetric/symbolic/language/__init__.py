@@ -1,4 +1,4 @@
-"""Expressions in users' text, parsed and never run. Start with ``_parse``."""
+"""Expressions in users' text, parsed and never run. Start with ``_syntax``, then ``_reader``."""
 
 import lazy_loader
 

@@ -1,2 +1,11 @@
-from ._parse import parse_expression as parse_expression
-from ._parse import parse_substitutions as parse_substitutions
+from ._reader import Reader as Reader
+from ._substitutions import parse_substitutions as parse_substitutions
+from ._substitutions import substituted as substituted
+from ._symbols import spelt_out as spelt_out
+from ._syntax import ParseError as ParseError
+from ._written import AsWritten as AsWritten
+from ._written import Factors as Factors
+from ._written import Named as Named
+from ._written import Terms as Terms
+from ._written import WrittenReader as WrittenReader
+from ._written import unevaluated as unevaluated

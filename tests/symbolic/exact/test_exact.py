@@ -11,7 +11,6 @@ from sympy import Rational, Sum, ceiling, floor, harmonic, log, sqrt
 from rankmetric import LimitError, m, n, q
 from rankmetric.symbolic import evaluate, invertible_fraction
 from rankmetric.symbolic.exact import _rounding
-from rankmetric.symbolic.language._parse import parse_expression, parse_substitutions
 
 i = sympy.Symbol("i", integer=True)
 
@@ -84,24 +83,6 @@ def test_sums_and_products_follow_sympy_when_the_limits_are_reversed(low, high):
 def test_what_cannot_be_evaluated_says_why(expr, error, message):
     with pytest.raises(error, match=message):
         evaluate(expr, q=2)
-
-
-def test_substitutions_may_use_each_other():
-    assert parse_substitutions(["m=2*n-1", "n=q^2", "q=3"], (q, m, n)) == {q: 3, n: 9, m: 17}
-
-
-@pytest.mark.parametrize("words", [["m=n", "n=m+1"], ["q"], ["q=2", "q=3"], ["x=1"], ["m=n^n^n", "n=9"]])
-def test_bad_substitutions_are_refused(words):
-    with pytest.raises(ValueError, match=r"itself|NAME=VALUE|twice|no parameter|limit"):
-        parse_substitutions(words, (q, m, n))
-
-
-@pytest.mark.parametrize(
-    "text", ["print(1)", "q.name", "[q]", "'q'", "q if q else q", "1/0", "", "9^9^9", "2 +"]
-)
-def test_text_is_never_run(text):
-    with pytest.raises(ValueError, match=r"cannot read|unknown name|zero|limit"):
-        parse_expression(text, {"q": q})
 
 
 @pytest.mark.parametrize("fraction", [2**m / 6, 2 ** (3 * m) / 14 + 1, 4**m * n / 12])

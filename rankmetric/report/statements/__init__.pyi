@@ -1,0 +1,11 @@
+from ._derivation import Derivation as Derivation
+from ._derivation import as_written as as_written
+from ._derivation import derive as derive
+from ._notebook import markdown_of as markdown_of
+from ._passage import Paragraph as Paragraph
+from ._passage import sentence as sentence
+from ._reading import NotDerivedError as NotDerivedError
+from ._reading import Reading as Reading
+from ._theorem import THEOREM_FORMATS as THEOREM_FORMATS
+from ._theorem import Theorem as Theorem
+from ._theorem import prove as prove

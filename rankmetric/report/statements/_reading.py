@@ -1,0 +1,283 @@
+"""Users' text with every name of the package, and what those names take for granted."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr, Symbol
+
+import rankmetric
+from rankmetric import geometry, symbolic
+from rankmetric.report._rates import rate_limits, rate_where
+from rankmetric.report._sheet import Entry, Math
+from rankmetric.report.statements._passage import listed
+from rankmetric.report.statements._scope import scope
+from rankmetric.symbolic.algebra import OutOfWork, Setting
+from rankmetric.symbolic.functions import SpecialFunction
+from rankmetric.symbolic.language import Named, Reader, WrittenReader, substituted
+from rankmetric.symbolic.rates import base_of_powers
+from rankmetric.typeset import Chain
+
+_CELL = ("q", "m", "n", "rho")
+_BEST = ("lower", "upper", "linear_lower", "linear_upper")
+#: The functions of ``geometry`` that return an expression but are no function of SymPy's.
+_COMPOSITE = (
+    "ball_union",
+    "count_elementary_subspaces",
+    "count_elementary_complements",
+    "count_elementary_decompositions",
+)
+
+
+class NotDerivedError(ValueError):
+    """The text is sound, but the package has no rule for what it asks."""
+
+
+@dataclass(frozen=True)
+class _Verb:
+    """A function of the language that does more than build an expression."""
+
+    parameters: Sequence[str]
+    call: Callable[..., Any]
+    #: Gives the call as it is displayed.
+    shown: Callable[..., Expr] | None = None
+
+    def __call__(self, *arguments: Expr) -> Any:
+        return self.call(*arguments)
+
+
+class _Vocabulary(Mapping[str, Any]):
+    """Functions by name. A group is loaded only when the ones before it lack the name."""
+
+    def __init__(self, *groups: Callable[[], Mapping[str, Any]]) -> None:
+        self._waiting = list(groups)
+        self._loaded: dict[str, Any] = {}
+
+    def _load(self, name: str | None) -> dict[str, Any]:
+        while self._waiting and name not in self._loaded:
+            self._loaded = {**self._waiting.pop(0)(), **self._loaded}
+        return self._loaded
+
+    def __getitem__(self, name: str) -> Any:
+        return self._load(name)[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._load(None))
+
+    def __len__(self) -> int:
+        return len(self._load(None))
+
+
+def _special_functions(base: type = SpecialFunction) -> dict[str, Any]:
+    """Return the package's special functions that have been imported, under the names that they print."""
+    found = {}
+    for kind in base.__subclasses__():
+        is_callable = hasattr(kind, "parameters") and not kind.__name__[0].isupper()
+        if is_callable and kind.__module__.startswith("rankmetric.") and not kind.__name__.startswith("_"):
+            found[kind.__name__] = kind
+        found |= _special_functions(kind)
+    return found
+
+
+def _counts() -> dict[str, Any]:
+    composite = {name: getattr(geometry, name) for name in _COMPOSITE}
+    for name in ("qinteger", "qpochhammer", "qbinomial", "independent_tuples", "invertible_fraction"):
+        getattr(symbolic, name)
+    return composite | _special_functions()
+
+
+class Reading:
+    """Reads expressions and statements under the conditions in ``given``."""
+
+    def __init__(self, given: str = "", symbols: Iterable[Symbol] = ()) -> None:
+        #: The conditions that were given, then those of the bounds and the rates that have been read.
+        self.conditions: list[Basic] = []
+        #: The bounds whose conditions are not all among those.
+        self.provisos: list[str] = []
+        #: Each limit and rate that has been read, as an equation with its value.
+        self.limits: list[Chain] = []
+        #: How the parameters grow, if a rate has been read.
+        self.ratios: list[Math] = []
+        self._has_limit = False
+        self._taken: list[tuple[Expr, ...]] = []
+        self._of_bounds: dict[Basic, str] = {}
+        functions = _Vocabulary(self._verbs, _counts, self._bounds)
+        self.reader = Reader(functions, symbols)
+        for condition in self.reader.given(given):
+            self._assume(condition)
+        self._taken.clear()
+        self.written = WrittenReader(self.reader)
+
+    def _assume(self, condition: Basic, bound: str = "") -> None:
+        decided = condition.func(*condition.args) if condition.is_Relational else condition
+        if decided == sympy.false:
+            raise ValueError(f"the condition {Chain.of(condition).line()} never holds")
+        if decided != sympy.true and decided not in self.conditions:
+            self.conditions.append(decided)
+            self._of_bounds |= {decided: bound} if bound else {}
+
+    def scope(self, shown: Sequence[Expr], exprs: Sequence[Expr], found: Iterable[Basic] = ()) -> list[Entry]:
+        """Return where a result on ``exprs`` holds, in words. ``found`` are conditions that a verb added."""
+        setting = Setting(exprs, self.conditions)
+        # A limit or a rate leaves no trace of the q-functions in it, which need q > 1.
+        found = [
+            *found,
+            *(x > 1 for expr in shown for x in expr.free_symbols if x.name == "q" and self._has_limit),
+        ]
+        free = set().union(*(expr.free_symbols for expr in shown))
+        gone = set().union(*(expr.atoms(Symbol) for expr in shown)) - free
+        implied = [c for c in (*setting.conditions, *found) if not c.free_symbols & gone]
+        long = {c: name for c, name in self._of_bounds.items() if c in self.conditions and not is_plain(c)}
+        conditions = [c for c in (*self.conditions, *implied) if c not in long]
+        symbols = free.union(*(c.free_symbols for c in conditions))
+        words = scope(free, {x for x in symbols if setting.inward(x).is_integer}, conditions)
+        if not (bounds := list(dict.fromkeys([*self.provisos, *long.values()]))):
+            return words
+        return [*words, ", " * bool(words), "where ", *listed(bounds), " apply" if bounds[1:] else " applies"]
+
+    def at_given_values(self, expr: Expr) -> Expr:
+        """Return ``expr`` with the values that equations among the conditions give its symbols."""
+        equations = [c.args for c in self.conditions if isinstance(c, sympy.Eq)]
+        values: dict[Symbol, Expr] = {}
+        for sides in equations:
+            left, right = (substituted(side, values) for side in sides)
+            symbol, value = (left, right) if left.is_Symbol else (right, left)
+            if symbol.is_Symbol and not value.has(symbol):
+                values = {x: substituted(y, {symbol: value}) for x, y in values.items()} | {symbol: value}
+        return substituted(expr, values) if values else expr
+
+    def limit(self, expr: Expr, symbol: Expr) -> Expr:
+        """Return the limit as ``symbol`` grows."""
+        if not symbol.is_Symbol:
+            raise ValueError(f"a limit is taken as a symbol grows, not {symbol}")
+        value = derived(symbolic.asymptotic_limit, expr, symbol, given=self.conditions)
+        self.let_grow({symbol})
+        return value
+
+    def rate(self, expr: Expr) -> tuple[Expr, Expr]:
+        """Return the rate and the base of its logarithm. Where it holds joins the conditions."""
+        growing = {symbol for symbol in expr.free_symbols if symbol.name in ("m", "n", "rho", "d")}
+        expr = self.at_given_values(expr)
+        if any(symbol.name in ("m", "n") and not expr.has(symbol) for symbol in growing):
+            raise ValueError("a rate lets m and n grow, so give neither a value; b = 1/2 sets their ratio")
+        value, domain = rate_where(derived(symbolic.asymptotic_rate, expr), expr, self.conditions)
+        self._forget(growing, self.conditions)
+        self.ratios += [ratio for ratio in rate_limits(expr) if ratio not in self.ratios]
+        for condition in domain:
+            self._assume(condition)
+        return value, base_of_powers(expr)
+
+    def let_grow(self, symbols: set[Symbol]) -> None:
+        """Drop the conditions that bounds set on symbols that have gone to infinity."""
+        self._forget(symbols, self._of_bounds)
+
+    def _forget(self, symbols: set[Symbol], among: Iterable[Basic]) -> None:
+        self._has_limit = True
+        for condition in [c for c in among if c.free_symbols & symbols and c in self.conditions]:
+            self.conditions.remove(condition)
+            if condition in self._of_bounds and not is_plain(condition):
+                self.provisos.append(self._of_bounds[condition])
+
+    def _verbs(self) -> dict[str, Any]:
+        def limit(expr: Expr, symbol: Expr) -> Expr:
+            self._taken.append((self.limit(expr, symbol),))
+            return self._taken[-1][0]
+
+        def rate(expr: Expr) -> Expr:
+            self._taken.append(self.rate(expr))
+            return self._taken[-1][0]
+
+        def shown(name: str, *arguments: Expr) -> Expr:
+            # The text is read a second time for display, and meets its limits in the same order.
+            value, *more = self._taken.pop(0)
+            self.limits.append(Chain((Named(name, *arguments, *more), value), ("==",)))
+            return self.limits[-1].sides[0]
+
+        return {
+            "closed_form": _Verb(["expr"], lambda e: symbolic.closed_form(e, self.conditions), lambda e: e),
+            "asymptotic_limit": _Verb(["expr", "symbol"], limit, partial(shown, "asymptotic_limit")),
+            "asymptotic_rate": _Verb(["expr"], rate, partial(shown, "asymptotic_rate")),
+        }
+
+    def _bounds(self) -> dict[str, Any]:
+        from rankmetric.bounds import catalog
+        from rankmetric.bounds.base import QUANTITIES
+
+        unknowns = {kind.function.__name__: kind.function for kind in QUANTITIES.values()}
+        named = {
+            name: _Verb(list(map(str, bound.symbols)), partial(self._bound, bound))
+            for name, bound in catalog.items()
+        }
+        best = {name: _Verb(_CELL, partial(self._best, name)) for name in _BEST}
+        distance = {"gv_distance": _Verb(("q", "m", "n", "k"), lambda *cell: rankmetric.gv_distance(*cell))}
+        return distance | unknowns | _special_functions() | named | best
+
+    def _bound(self, bound: Any, *arguments: Expr) -> Any:
+        value = bound(*arguments)
+        self._needs(bound.name, bound.applies(*arguments))
+        return value
+
+    def _best(self, name: str, *cell: Expr) -> Any:
+        from rankmetric import known
+
+        linear, _, side = name.rpartition("_")
+        best = (known.linear_covering_bounds if linear else known.covering_bounds)(*cell)
+        value = getattr(best, side)
+        if isinstance(value, sympy.Piecewise) and len(value.args) == 1:
+            value, where = value.args[0].args
+            self._needs(name, where)
+        return value
+
+    def _needs(self, name: str, conditions: Any) -> None:
+        for condition in sympy.ordered(sympy.And.make_args(sympy.S(conditions))):
+            if condition.free_symbols & set(self.reader.indices.values()):
+                self.provisos.append(name)
+            else:
+                self._assume(condition, name)
+
+
+def is_plain(condition: Basic) -> bool:
+    """Return whether a condition is free of functions and powers, and so short enough for a sentence."""
+    return not condition.has(sympy.Function, sympy.Pow, sympy.Sum)
+
+
+def derived(verb: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """Call one of the package's verbs on text that has been read. A refusal is then not bad input."""
+    try:
+        return verb(*arguments, **options)
+    except ValueError as error:
+        if isinstance(error, rankmetric.LimitError) and not isinstance(error, OutOfWork):
+            raise
+        raise NotDerivedError(str(error)) from None
+
+
+def parse(text: str, symbols: Iterable[Symbol] = ()) -> Any:
+    """Return the expression or the relation that text stands for. The text is parsed, never run.
+
+    It reads the :doc:`language <language>` of the commands and the directives, and so whatever ``str``
+    makes of the package's expressions. A relation is left unevaluated.
+
+    Parameters
+    ----------
+    text : str
+    symbols : collection of sympy.Symbol, optional
+        Your own symbols, to stand for their names.
+
+    Raises
+    ------
+    ValueError
+        If the text cannot be read. The message gives the column.
+
+    Examples
+    --------
+    >>> import rankmetric as rm
+    >>> rm.parse("ball_volume(2, m, 3, 1) / 2^m")
+    ball_volume(2, m, 3, 1)/2**m
+    >>> rm.parse(str(rm.bounds.excess.expr)) == rm.bounds.excess.expr
+    True
+    >>> rm.parse("0 < k <= n")
+    (k <= n) & (0 < k)
+    """
+    return Reading(symbols=symbols).reader.read(text)

@@ -1,0 +1,308 @@
+"""A syntax tree to SymPy.
+
+Relations are never evaluated, so that a statement reaches the prover as it was made. What SymPy does
+evaluate rests on the assumptions of the symbols, and so those must be no more than the user meant: the
+index of a sum has no sign whatever its name, and neither has a symbol that a condition lets go lower.
+"""
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr, S, Symbol
+from sympy.logic.boolalg import Boolean
+
+from rankmetric._arguments import LimitError, unknown_name
+from rankmetric.symbolic.exact import ceiling, floor, harmonic
+from rankmetric.symbolic.language import _arithmetic
+from rankmetric.symbolic.language._symbols import (
+    CONSTANTS,
+    factors_run_together,
+    reaches_below,
+    spelt_out,
+    symbol_named,
+    without_sign,
+)
+from rankmetric.symbolic.language._syntax import Node, ParseError, parse_trees
+
+Function = Callable[..., Any]
+
+FUNCTIONS: dict[str, Function] = {
+    "floor": lambda x: floor(x),
+    "ceiling": lambda x: ceiling(x),
+    "harmonic": lambda n: harmonic(n),
+    "Min": _arithmetic.extremum(sympy.Min),
+    "Max": _arithmetic.extremum(sympy.Max),
+    "log": _arithmetic.logarithm,
+    "exp": lambda x: _arithmetic.power(S.Exp1, x),
+    "sqrt": lambda x: _arithmetic.power(x, S.Half),
+    "binomial": _arithmetic.binomial,
+    "factorial": _arithmetic.factorial,
+    "Abs": lambda x: sympy.Abs(x),
+    "sign": lambda x: sympy.sign(x),
+    "Mod": lambda a, b: sympy.Mod(a, b, evaluate=a.is_Rational and b.is_Rational),
+    "KroneckerDelta": lambda i, j: sympy.KroneckerDelta(i, j),
+    "Rational": lambda a, b: _arithmetic.multiply(a, _arithmetic.power(b, S.NegativeOne)),
+}
+_ALIASES = {"min": "Min", "max": "Max", "abs": "Abs", "ceil": "ceiling", "ln": "log", "sum": "Sum"}
+_ALIASES |= {"product": "Product", "prod": "Product", "limit": "Limit"}
+_RELATIONS = {"Eq": "==", "Ne": "!=", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">="}
+_CONNECTIVES = {"And": "and", "Or": "or", "Not": "not"}
+#: Calls whose arguments are not all expressions.
+_FORMS = ("Sum", "Product", "Piecewise", "O", "Limit", *_RELATIONS, *_CONNECTIVES)
+
+
+class Reader:
+    """Reads texts that share their symbols.
+
+    ``functions`` adds to SymPy's. ``symbols`` stand for their names, whatever those would assume.
+    """
+
+    def __init__(
+        self, functions: Mapping[str, Function] | None = None, symbols: Iterable[Symbol] = ()
+    ) -> None:
+        self._functions = {} if functions is None else functions
+        self._chosen = {str(symbol): symbol for symbol in symbols}
+        #: The free symbols that have been read, by name.
+        self.symbols: dict[str, Symbol] = {}
+        #: The indices of the sums and products around what is being read.
+        self.indices: dict[str, Symbol] = {}
+        self._text = ""
+        self._names: set[str] = set()
+
+    def read(self, text: str) -> Basic:
+        """Return an expression or a condition."""
+        return self._any(self._tree(text))
+
+    def expression(self, text: str) -> Expr:
+        return self._expression(self._tree(text))
+
+    def conditions(self, text: str) -> list[Basic]:
+        """Return the conditions that commas separate, with each chain split into its links."""
+        trees = self._trees(text) if text.strip() else []
+        return [link for tree in trees for link in self._links(tree)]
+
+    def relations(self, text: str) -> list[Basic]:
+        """Return the links of a statement: one equation or inequality, or a chain of them."""
+        tree = self._tree(text)
+        links = self._links(tree) if tree.kind == "chain" or tree.word in _RELATIONS else []
+        if not links or not all(link.is_Relational and link.rel_op != "!=" for link in links):
+            raise self._fault("a statement is lhs == rhs, or an inequality with <, <=, > or >=", tree)
+        return links
+
+    def given(self, text: str) -> list[Basic]:
+        """Return conditions. Read these first: n >= 0 takes the place of the n >= 1 that the name assumes."""
+        for condition in self.conditions(text):
+            for relation in condition.atoms(sympy.core.relational.Relational):
+                for symbol in relation.free_symbols - set(self._chosen.values()):
+                    if reaches_below(relation, symbol):
+                        self._chosen[symbol.name] = without_sign(symbol)
+        return self.conditions(text)
+
+    def _trees(self, text: str) -> list[Node]:
+        trees = parse_trees(text)
+        self._text = text
+        self._names |= {spelt_out(node.word) for tree in trees for node in tree.walk() if node.kind == "name"}
+        return trees
+
+    def _tree(self, text: str) -> Node:
+        first, *rest = self._trees(text)
+        if rest:
+            raise self._fault("cannot read a second item here; give conditions apart", rest[0])
+        return first
+
+    def _fault(self, cause: str, node: Node) -> ParseError:
+        return ParseError(cause, self._text, node.start, node.end)
+
+    def _any(self, node: Node) -> Basic:
+        try:
+            value = getattr(self, f"_{node.kind}")(node)
+        except ParseError:
+            raise
+        except LimitError as error:
+            raise LimitError(
+                str(error if "at column" in str(error) else self._fault(str(error), node))
+            ) from None
+        except ZeroDivisionError:
+            raise self._fault("division by zero", node) from None
+        except (ValueError, TypeError) as error:
+            raise self._fault(str(error), node) from error
+        if value in (S.NaN, S.ComplexInfinity):
+            raise self._fault("this has no value", node)
+        return value
+
+    def _expression(self, node: Node) -> Expr:
+        if not isinstance(value := self._any(node), Expr):
+            raise self._fault("expected an expression, not a condition", node)
+        return value
+
+    def _condition(self, node: Node) -> Boolean:
+        if isinstance(value := self._any(node), Expr):
+            raise self._fault("expected a condition, such as k <= n", node)
+        return value
+
+    def _links(self, node: Node) -> list[Basic]:
+        if node.kind == "and":
+            return [link for part in node.parts for link in self._links(part)]
+        if node.kind != "chain":
+            return [self._condition(node)]
+        sides = list(map(self._expression, node.parts))
+        return [
+            sympy.Rel(left, right, sign, evaluate=False)
+            for left, sign, right in zip(sides, node.word.split(), sides[1:], strict=False)
+        ]
+
+    # One method for each kind of node.
+
+    def _number(self, node: Node) -> Expr:
+        return _arithmetic.number(node.word)
+
+    def _name(self, node: Node) -> Basic:
+        name = spelt_out(node.word)
+        if name in self.indices:
+            return self.indices[name]
+        if name not in self._chosen:
+            if name in CONSTANTS:
+                return CONSTANTS[name]
+            if len(name) > 1 and self._function(name) is not None:
+                raise ValueError(f"{name} is a function: write {self._usage(name)}")
+            if factors := factors_run_together(name, self._names):
+                raise ValueError(f"cannot read {name!r}; did you mean {'*'.join(factors)!r}?")
+        self.symbols[name] = self._chosen.get(name, symbol_named(name))
+        return self.symbols[name]
+
+    def _index(self, node: Node) -> Expr:
+        return sympy.IndexedBase(spelt_out(node.word))[tuple(map(self._expression, node.parts))]
+
+    def _tuple(self, node: Node) -> Basic:
+        raise ValueError("cannot read a list here")
+
+    def _sum(self, node: Node) -> Expr:
+        return _arithmetic.add(*map(self._expression, node.parts))
+
+    def _product(self, node: Node) -> Expr:
+        return _arithmetic.multiply(*self._factors(node))
+
+    _minus = _product
+
+    def _factors(self, node: Node) -> list[Expr]:
+        """Return all the factors at once: taken in pairs, SymPy would multiply out 2*(a + b)*c."""
+        if node.kind not in ("product", "minus", "reciprocal"):
+            return [self._expression(node)]
+        factors = [factor for part in node.parts for factor in self._factors(part)]
+        if node.kind == "reciprocal":
+            return [_arithmetic.power(factor, S.NegativeOne) for factor in factors]
+        return [S.NegativeOne] * (node.kind == "minus") + factors
+
+    def _power(self, node: Node) -> Expr:
+        return _arithmetic.power(*map(self._expression, node.parts))
+
+    def _chain(self, node: Node) -> Boolean:
+        return sympy.And(*self._links(node))
+
+    def _and(self, node: Node) -> Boolean:
+        return sympy.And(*map(self._condition, node.parts))
+
+    def _or(self, node: Node) -> Boolean:
+        return sympy.Or(*map(self._condition, node.parts))
+
+    def _not(self, node: Node) -> Boolean:
+        return sympy.Not(*map(self._condition, node.parts))
+
+    def _call(self, node: Node) -> Basic:
+        name = _ALIASES.get(node.word, node.word)
+        if name in _RELATIONS:
+            return self._chain(
+                self._with(node, 2, f"{name}(a, b)")._replace(kind="chain", word=_RELATIONS[name])
+            )
+        if name in _CONNECTIVES:
+            return getattr(self, f"_{_CONNECTIVES[name]}")(node)
+        if name in _FORMS:
+            forms = {"Piecewise": self._cases, "O": self._order, "Limit": self._limit}
+            return forms.get(name, self._loop)(node._replace(word=name))
+        if (function := self._function(name)) is None:
+            if len(name) == 1 or name in self._names:
+                raise ValueError(f"unknown name {name!r} for a function; for a product, write {name}*(...)")
+            cause = unknown_name("name", name, [*FUNCTIONS, *_FORMS, *self._functions])
+            raise self._fault(cause, node._replace(end=node.start + len(name)))
+        arguments = list(map(self._expression, node.parts))
+        try:
+            _signature(function).bind(*arguments)
+        except TypeError:
+            raise ValueError(f"{len(arguments)} arguments do not fit {self._usage(name)}") from None
+        return self._apply(name, function, arguments)
+
+    def _apply(self, name: str, function: Function, arguments: list[Expr]) -> Expr:
+        return sympy.sympify(function(*arguments), strict=True)
+
+    def _function(self, name: str) -> Function | None:
+        return FUNCTIONS.get(name) or self._functions.get(name)
+
+    def _usage(self, name: str) -> str:
+        return f"{name}({', '.join(_signature(self._function(name)).parameters)})"
+
+    def _with(self, node: Node, count: int, usage: str) -> Node:
+        if len(node.parts) != count:
+            raise self._fault(f"expected {usage}", node)
+        return node
+
+    def _listed(self, node: Node, count: int, usage: str) -> tuple[Node, ...]:
+        return self._with(node if node.kind == "tuple" else node._replace(parts=()), count, usage).parts
+
+    @contextmanager
+    def _scope(self) -> Iterator[None]:
+        outer = dict(self.indices)
+        try:
+            yield
+        finally:
+            self.indices = outer
+
+    def _loop(self, node: Node) -> Expr:
+        if len(node.parts) < 2:
+            raise ValueError(f"expected {node.word}(term, (k, 0, n))")
+        term, *ranges = node.parts
+        limits = []
+        with self._scope():
+            # As in SymPy, the last range is the outermost.
+            for listed in reversed(ranges):
+                index, *ends = self._listed(listed, 3, "a range such as (k, 0, n)")
+                if index.kind != "name":
+                    raise self._fault("expected the name of the index", index)
+                symbol = Symbol(spelt_out(index.word), integer=True)
+                limits.append(sympy.Tuple(symbol, *map(self._end, ends)))
+                self.indices[symbol.name] = symbol
+            return self._looped(getattr(sympy, node.word), self._expression(term), limits[::-1])
+
+    def _end(self, node: Node) -> Expr:
+        end = self._expression(node)
+        if end.is_Rational and not end.is_Integer:
+            raise self._fault("the end of a range must be an integer", node)
+        return end
+
+    def _looped(self, kind: type, term: Expr, limits: list[sympy.Tuple]) -> Expr:
+        return kind(term, *limits)
+
+    def _cases(self, node: Node) -> Expr:
+        pairs = [self._listed(part, 2, "a case such as (1, k < n)") for part in node.parts]
+        cases = [(self._expression(value), self._condition(where)) for value, where in pairs]
+        return sympy.Piecewise(*cases, evaluate=False)
+
+    def _order(self, node: Node) -> Expr:
+        term, *points = node.parts or self._with(node, 2, "O(term, (q, oo))").parts
+        where = [tuple(map(self._expression, self._listed(point, 2, "(q, oo)"))) for point in points]
+        return sympy.Order(self._expression(term), *where)
+
+    def _limit(self, node: Node) -> Expr:
+        term, symbol, point = self._with(node, 3, "Limit(expression, n, oo)").parts
+        if self._any(point) is not S.Infinity:
+            raise self._fault("a limit is taken at oo", point)
+        return self._call(node._replace(word="asymptotic_limit", parts=(term, symbol)))
+
+
+def _signature(function: Any) -> inspect.Signature:
+    if not hasattr(function, "parameters"):
+        return inspect.signature(function)
+    names = function.parameters
+    return inspect.Signature([inspect.Parameter(name, inspect.Parameter.POSITIONAL_ONLY) for name in names])
