@@ -9,12 +9,14 @@ from dataclasses import dataclass
 from itertools import permutations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rankmetric._cache import bounded_cache
 from rankmetric._jit import kernel
-from rankmetric.search._packed import Words, add, span
+from rankmetric.search._packed import Words, add, draw, span
 from rankmetric.search.proofs._cell import Cell, frames
 
+Stream = NDArray[np.uint64]
 # Every order of the words is listed.
 MAX_WORDS = 8
 _UNSET = 2**62
@@ -63,7 +65,15 @@ def _differences(words: Words, n: int, height: int, multiples: Words, p: int) ->
 
 @kernel()
 def _scan_bases(
-    images: Words, order: Words, kernel: Words, height: int, multiples: Words, p: int, best: Words, tie: Words
+    images: Words,
+    order: Words,
+    kernel: Words,
+    height: int,
+    multiples: Words,
+    p: int,
+    best: Words,
+    tie: Words,
+    state: Stream,
 ) -> int:
     """Lower ``best`` over the bases modulo ``kernel``, for one order of the words.
 
@@ -78,7 +88,7 @@ def _scan_bases(
     while level >= 0:
         if level == depth:
             ties += 1
-            if np.random.randint(ties) == 0:
+            if draw(state, ties) == 0:
                 for i in range(depth):
                     tie[i] = basis[i]
         basis[level] += 1
@@ -134,7 +144,7 @@ def _complement(images: Words, multiples: Words, p: int) -> tuple[Words, int]:
 
 @kernel()
 def _least_form(
-    words: Words, colours: Words, orders: Words, n: int, height: int, multiples: Words, p: int
+    words: Words, colours: Words, orders: Words, n: int, height: int, multiples: Words, p: int, state: Stream
 ) -> tuple[Words, int, int, Words]:
     """Return the least columns, how many orders and bases give them, and one such at random."""
     differences = _differences(words, n, height, multiples, p)
@@ -147,9 +157,11 @@ def _least_form(
         for i in range(1, len(order)):
             rising &= colours[order[i - 1]] <= colours[order[i]]
         if rising:
-            ties = _scan_bases(differences[order[0]], order, projection, height, multiples, p, best, tie)
+            ties = _scan_bases(
+                differences[order[0]], order, projection, height, multiples, p, best, tie, state
+            )
             total = total + ties if ties >= 0 else -ties
-            if ties and np.random.randint(total) < abs(ties):
+            if ties and draw(state, total) < abs(ties):
                 chosen, basis = index, tie.copy()
     for level in range(depth):
         best[level, 0] = 0
@@ -157,7 +169,9 @@ def _least_form(
 
 
 @kernel()
-def _linear_part(words: Words, basis: Words, n: int, height: int, multiples: Words, p: int) -> Words:
+def _linear_part(
+    words: Words, basis: Words, n: int, height: int, multiples: Words, p: int, state: Stream
+) -> Words:
     """Return X -> A X B on the unit points, with A and B completed at random from ``basis``."""
     images = _differences(words, n, height, multiples, p)[0]
     q, width = len(multiples), len(images)
@@ -168,13 +182,13 @@ def _linear_part(words: Words, basis: Words, n: int, height: int, multiples: Wor
     for j in range(n):
         target = basis[j] if j < len(basis) else 0
         while picked_label[full[j]] >= 0 or (images[full[j]] != images[target]).any():
-            full[j] = np.random.randint(width)
+            full[j] = draw(state, width)
         picked_size = _grow(picked, picked_label, picked_size, full[j], multiples, p)
         for vector in images[target]:
             if row_label[vector] < 0:
                 size = _grow(rows, row_label, size, vector, multiples, p)
     while size < height:
-        vector = np.random.randint(height)
+        vector = draw(state, height)
         if row_label[vector] < 0:
             size = _grow(rows, row_label, size, vector, multiples, p)
     units = []
@@ -224,6 +238,7 @@ class Form:
     transposed: bool
     order: Words
     basis: Words
+    state: Stream
 
     @property
     def orbit_size(self) -> int:
@@ -241,7 +256,7 @@ class Form:
         origin = words[0]
         if self.transposed:
             words = cell.transpose(words)
-        units = _linear_part(words, self.basis, cell.n, cell.height, cell.multiples, cell.p)
+        units = _linear_part(words, self.basis, cell.n, cell.height, cell.multiples, cell.p, self.state)
         if self.transposed:
             units = units[_transposed_units(cell.q, cell.p, cell.n)]
         return _affine_images(units, origin, points, cell.p)
@@ -256,17 +271,18 @@ def canonical_forms(cell: Cell, codes: Words) -> list[Form]:
     colours = (count**distances).sum(axis=2)
     sides = [codes, cell.transpose(codes)] if cell.m == cell.n else [codes]
     places = cell.height ** np.arange(cell.n)
-    forms = []
+    # The choices are the same in every run, so that a search can go on from the notes of another.
+    forms, state = [], np.zeros(1, np.uint64)
     for i, code in enumerate(codes):
         results = []
         for transposed, side in enumerate(sides):
             columns, ways, chosen, basis = _least_form(
-                side[i], colours[i], orders, cell.n, cell.height, cell.multiples, cell.p
+                side[i], colours[i], orders, cell.n, cell.height, cell.multiples, cell.p, state
             )
             words = tuple((places[: len(columns)] @ columns).tolist())
             results.append((words, ways, bool(transposed), orders[chosen], basis))
         words = min(result[0] for result in results)
         least = [result for result in results if result[0] == words]
         ways = sum(result[1] for result in least)
-        forms.append(Form(cell, words, ways, code, *least[i % len(least)][2:]))
+        forms.append(Form(cell, words, ways, code, *least[i % len(least)][2:], state))
     return forms

@@ -20,7 +20,7 @@ from rankmetric.search.proofs._ledger import Ledger
 from rankmetric.search.proofs._linear import linear_cover
 from rankmetric.search.proofs._pivot import has_pivot, lifted_candidates
 from rankmetric.search.proofs._run import OutOfTimeError, Run, confirm
-from rankmetric.search.proofs._slices import covers_through_slice, has_thin_slice, slice_refutes
+from rankmetric.search.proofs._slices import covers_through_slice, has_thin_slice, lines_refute, slice_refutes
 
 MAX_SPACE_BITS = 10_000
 # The backtracking recurses once for each word.
@@ -85,7 +85,7 @@ def _candidates(cell: Cell, size: int, run: Run) -> Iterator[tuple[int, ...]]:
     if size > MAX_SIZE:
         raise LimitError(f"the search would choose {size} words one by one; the limit is {MAX_SIZE}")
     if has_thin_slice(cell, size):
-        if slice_refutes(cell, size, run):
+        if lines_refute(cell, size, run) or slice_refutes(cell, size, run):
             return
         if cell.rho == 1:
             yield from covers_through_slice(size, run)

@@ -18,7 +18,10 @@ from rankmetric.search.proofs._run import Run
 
 FIBRES = Cell(2, 3, 2, 1)
 SQUARES = Cell(2, 3, 3, 1)
+COLUMN_PAIRS = Cell(2, 4, 2, 1)
 WHOLE_FIBRE = 16
+#: If every thin slice of 15 words of size 4 x 4 has this many lines, they do not cover.
+ENOUGH_LINES = 10
 
 
 def has_thin_slice(cell: Cell, size: int) -> bool:
@@ -43,6 +46,7 @@ class Slice:
                     flats |= {frozenset((through_zero ^ point).tolist()): basis for point in range(64)}
         self.flats = [np.array(sorted(flat)) for flat in flats]
         self.bases = list(flats.values())
+        self.is_line = np.array([len(basis) == 1 for basis in self.bases])
         shares = np.zeros((len(flats), 64), np.int8)
         for row, flat in zip(shares, self.flats, strict=True):
             row[flat] = 4 * WHOLE_FIBRE // len(flat)
@@ -53,13 +57,14 @@ class Slice:
         moves = [a[mixes[b[1]]] + 8 * a[mixes[b[2]]] for a in _linear_maps(3) for b in _linear_maps(2)]
         self.symmetries = np.array([[numbers[row.tobytes()] for row in shares[:, move]] for move in moves])
 
-    def covers(self, room: int, run: Run) -> Iterator[list[int]]:
+    def covers(self, room: int, run: Run, most_lines: int | None = None) -> Iterator[list[int]]:
         """Yield lists of at most ``room`` flats that cover; up to symmetry, every cover contains one."""
         needs = np.full(self.shares.shape[1], WHOLE_FIBRE, np.int8)
-        return self._covers(needs, np.ones(len(self.flats), bool), self.symmetries, room, run)
+        lines = room if most_lines is None else most_lines
+        return self._covers(needs, np.ones(len(self.flats), bool), self.symmetries, room, lines, run)
 
     def _covers(
-        self, needs: np.ndarray, allowed: Flags, group: Words, room: int, run: Run
+        self, needs: np.ndarray, allowed: Flags, group: Words, room: int, lines: int, run: Run
     ) -> Iterator[list[int]]:
         run.tick()
         total = int(needs.sum())
@@ -67,15 +72,19 @@ class Slice:
             yield []
         if not total or not room:
             return
-        useful = np.minimum(self.shares, needs) * allowed[:, None]
+        useful = np.minimum(self.shares, needs) * (allowed if lines else allowed & ~self.is_line)[:, None]
         gains = useful.sum(axis=1)
-        allowed = gains >= max(1, total - (room - 1) * gains.max())
+        # The most that the flats after each one could add, of which only so many may be lines.
+        best, later_lines = gains[~self.is_line].max(initial=0), np.minimum(lines - self.is_line, room - 1)
+        later = (room - 1) * best + later_lines * (gains.max() - best)
+        allowed = gains >= np.maximum(1, total - later)
         options = (useful[allowed] > 0).sum(axis=0)
         fibre = np.where(needs > 0, options, len(allowed)).argmin()
         for flat in np.flatnonzero(useful[:, fibre]).tolist():
             if allowed[flat]:
                 fixing = group[group[:, flat] == flat]
-                for rest in self._covers(needs - useful[flat], allowed, fixing, room - 1, run):
+                left = lines - int(self.is_line[flat])
+                for rest in self._covers(needs - useful[flat], allowed, fixing, room - 1, left, run):
                     yield [flat, *rest]
                 allowed[group[:, flat]] = False
 
@@ -84,15 +93,58 @@ def slice_refutes(cell: Cell, size: int, run: Run) -> bool:
     """Tell whether the covers of the slice alone show that ``size`` words cannot cover the space."""
     thin, count = Slice(cell.rho), 0
     # A cover by lines alone ties the words together, and 14 words leave too many thin slices for that.
-    lines_refute = cell.rho > 1 and size <= 14
+    is_tight = cell.rho > 1 and size <= 14
     for flats in thin.covers(size - 1, run):
-        if not lines_refute or sum(len(thin.bases[flat]) == 1 for flat in flats) < size - 1:
+        if not is_tight or thin.is_line[flats].sum() < size - 1:
             return False
         count += 1
     if count:
         run.conclude(f"{count} covers of a slice by {size} words stand for all, and each has lines alone")
     else:
         run.conclude(f"{size} words cannot cover a slice in which one alone loses rank")
+    return True
+
+
+def lifts_cover(thin: Slice, flats: list[int], run: Run) -> bool:
+    """Tell whether words of size 4 x 4 with these flats can cover every point of the 42 fibres.
+
+    The span of word 0 is the top digit of a column. Another word covers a coset of P x P, for a plane P.
+    """
+    points = np.arange(COLUMN_PAIRS.size)
+    first, second = COLUMN_PAIRS.columns(points)
+    fibres = first % 8 + 8 * (second % 8)
+    options: dict[frozenset[int], dict[bytes, Flags]] = {}
+    for basis in map(np.array, combinations(range(1, 16), 2)):
+        for coset in np.unique(
+            np.sort(points[:, None] ^ span(np.concatenate([basis, 16 * basis]), 2)), axis=0
+        ):
+            missed = FIBRES.outside[fibres] & ~np.isin(points, coset)
+            options.setdefault(frozenset(fibres[coset].tolist()), {})[missed.tobytes()] = missed
+    choices = [np.array(list(options[frozenset(thin.flats[flat].tolist())].values())) for flat in flats]
+
+    def can_finish(left: Flags, rest: list[Flags]) -> bool:
+        run.tick()
+        if not left.any() or sum((left & ~misses).sum(axis=1).max() for misses in rest) < left.sum():
+            return not left.any()
+        return any(can_finish(left & missed, rest[1:]) for missed in rest[0])
+
+    return can_finish(FIBRES.outside[fibres], choices)
+
+
+def lines_refute(cell: Cell, size: int, run: Run) -> bool:
+    """Tell whether these are 15 words of size 4 x 4, and no thin slice of theirs can do with few lines."""
+    if (cell.n, size) != (4, 15):
+        return False
+    thin, count = Slice(cell.rho), 0
+    for flats in thin.covers(size - 1, run, most_lines=ENOUGH_LINES - 1):
+        # A shorter list would leave a word free.
+        if len(flats) < size - 1 or lifts_cover(thin, flats, run):
+            return False
+        count += 1
+    run.conclude(
+        f"{count} covers of a slice by {size} words with fewer than {ENOUGH_LINES} lines stand for all, "
+        "and no words have their flats and cover"
+    )
     return True
 
 

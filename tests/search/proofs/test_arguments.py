@@ -15,7 +15,7 @@ from rankmetric.search.proofs._cell import Cell
 from rankmetric.search.proofs._choices import covering_choices, pack
 from rankmetric.search.proofs._direct import _completions, direct_covers
 from rankmetric.search.proofs._run import Run
-from rankmetric.search.proofs._slices import WHOLE_FIBRE, Slice, covers_over_lines, slice_refutes
+from rankmetric.search.proofs._slices import WHOLE_FIBRE, Slice, covers_over_lines, lifts_cover, slice_refutes
 
 SEEDS = st.integers(0, 2**32)
 
@@ -53,7 +53,7 @@ def test_completions_include_every_minimal_one(room, seed):
     ]
     subsets = (subset for size in range(1, room + 1) for subset in combinations(candidates.tolist(), size))
     good = {frozenset(subset) for subset in subsets if not len(cell.holes(subset, holes))}
-    found = set(map(frozenset, _completions(cell, holes, candidates, room, Run())))
+    found = set(map(frozenset, _completions(cell, holes, candidates, room, Run(), "")))
     assert set() < {cover for cover in good if not any(cover - {x} in good for x in cover)} <= found <= good
 
 
@@ -137,3 +137,59 @@ def test_a_cover_with_a_thin_slice_is_found_again_from_its_lines(free):
 def test_the_slice_refutes_no_more_than_it_may():
     assert not slice_refutes(Cell(2, 3, 3, 1), 14, Run())
     assert not slice_refutes(Cell(2, 4, 4, 2), 15, Run())
+
+
+def test_a_limit_on_the_lines_loses_no_cover_within_it():
+    thin = Slice(2)
+    # Most fibres are dropped, so that the search is short and its covers are mixed.
+    thin.shares = thin.shares[:, :9]
+    thin.symmetries = np.arange(len(thin.flats))[None]
+    every = [sorted(cover) for cover in thin.covers(5, Run())]
+    assert {thin.is_line[cover].sum() for cover in every} > {5}
+    for most in (1, 4):
+        within = [sorted(cover) for cover in thin.covers(5, Run(), most_lines=most)]
+        assert all(thin.is_line[cover].sum() <= most for cover in within)
+        for cover in (cover for cover in every if thin.is_line[cover].sum() <= most):
+            assert any(set(other) <= set(cover) for other in within)
+
+
+def test_the_flats_of_words_that_cover_a_slice_lift_and_too_few_do_not():
+    cell, thin, random = Cell(2, 4, 4, 2), Slice(2), np.random.default_rng(0)
+    holes = cell.holes([0], 8 + 256 * np.arange(256))
+    fibres = holes // 256 % 8 + 8 * (holes // 4096 % 8)
+    words = np.array(
+        [word for word in random.integers(cell.size, size=900) if cell.ranks((word ^ 8) % 256) == 2]
+    )
+    # Four words with one plane cover whole fibres between them, and the others are chosen greedily.
+    flats, left, planned = (
+        [],
+        holes,
+        [9 + 16 * 2 + 256 * (8 * a + 16 * 8 * b + 4) for a in (0, 1) for b in (0, 1)],
+    )
+    while len(left):
+        word = planned.pop() if planned else words[cell.misses(words[:, None], left).sum(axis=1).argmin()]
+        shares = 4 * np.bincount(fibres[~cell.misses(word, holes)], minlength=64)[np.unique(fibres)]
+        flats.append(int((thin.shares == shares).all(axis=1).argmax()))
+        left = cell.holes([word], left)
+    assert not thin.is_line[flats].all()
+    assert lifts_cover(thin, flats, Run()) and not lifts_cover(thin, flats[:12], Run())
+
+
+@pytest.mark.parametrize(("rank", "share"), [(0, 0), (1, 1 / 15), (2, 5 / 42), (3, 3 / 20)])
+def test_the_share_that_a_word_covers_of_the_points_with_three_independent_columns(rank, share):
+    cell = Cell(2, 4, 4, 2)
+    points = np.arange(cell.size)[cell.ranks(np.arange(cell.size) % 4096) == 3]
+    word = sum(2**j * 16**j for j in range(rank))
+    assert cell.ranks(np.array(word)) == rank
+    assert share / 2 <= 1 - cell.misses(word, points).mean() <= share + 1e-12
+
+
+def test_the_manual_counts_the_flats():
+    thin = Slice(3)
+    assert [sum(len(basis) == a for basis in thin.bases) for a in (1, 2, 3)] == [112, 28, 1]
+    assert thin.shares.any(axis=1).sum() == 134 == thin.shares[thin.is_line].any(axis=1).sum() + 29
+
+
+def test_padding_repeats_words():
+    lists = list(_pivot._classes_of_covers(Cell(2, 2, 2, 1), 4, Run()))
+    assert {len(set(words)) for words in lists} == {3, 4}

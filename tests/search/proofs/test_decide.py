@@ -88,7 +88,7 @@ def test_a_false_hole_is_noticed(monkeypatch):
     [((2, 4, 3, 2), {"size": 6}), ((2, 4, 4, 3), {"size": 5}), ((2, 5, 5, 3), {"dimension": 1})],
 )
 def test_out_of_time_at_any_moment_is_never_impossible(monkeypatch, cell, target):
-    monkeypatch.setattr(_run, "monotonic", count().__next__)
+    monkeypatch.setattr(_run, "working_seconds", count().__next__)
     statuses = {exhaustive_search(*cell, **target, time=ticks).status for ticks in (0, 1, 3, 9, 27, 10**9)}
     assert statuses == {"out of time", "found"}
 
@@ -104,7 +104,7 @@ def test_out_of_time_at_any_moment_is_never_impossible(monkeypatch, cell, target
         ((2, 2, 2, 1), {"size": 2, "time": float("nan")}, "seconds"),
         ((2, 6, 6, 4), {"size": 20}, r"2\^36 points; the limit"),
         ((2, 7, 7, 6), {"size": 8}, "points; the limit"),
-        ((2, 4, 4, 2), {"size": 15}, "give a time limit"),
+        ((2, 4, 3, 1), {"size": 50}, "give a time limit"),
         ((2, 8, 8, 3), {"dimension": 4}, r"2\^32 words"),
         ((2, 10**6, 10**6, 3), {"size": 4}, "the limit"),
     ],

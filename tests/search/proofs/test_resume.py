@@ -23,22 +23,24 @@ def cut_after(ticks, error, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("cell", "target", "ticks"),
+    ("cell", "target"),
     [
-        ((4, 2, 2, 1), {"size": 6}, 30),
-        ((4, 2, 2, 1), {"size": 7}, 12),
-        ((2, 4, 3, 2), {"size": 5}, 8),
-        ((2, 4, 4, 3), {"size": 4}, 6),
-        ((2, 6, 5, 3), {"dimension": 1}, 20),
-        ((2, 6, 6, 4), {"dimension": 1}, 12),
+        ((4, 2, 2, 1), {"size": 6}),
+        ((3, 2, 2, 1), {"size": 5}),
+        ((2, 4, 3, 2), {"size": 5}),
+        ((2, 4, 4, 3), {"size": 4}),
+        ((2, 6, 5, 3), {"dimension": 1}),
+        ((2, 6, 6, 4), {"dimension": 1}),
     ],
 )
-def test_a_search_in_parts_equals_the_whole(cell, target, ticks, tmp_path, monkeypatch):
+def test_a_search_in_parts_equals_the_whole(cell, target, tmp_path, monkeypatch):
+    ticks = count()
+    monkeypatch.setattr(Run, "tick", lambda *_: next(ticks))
     whole = exhaustive_search(*cell, **target)
-    cut_after(ticks, OutOfTimeError, monkeypatch)
+    cut_after(2 * next(ticks) // 5, OutOfTimeError, monkeypatch)
     for parts in count(1):
         decision = exhaustive_search(*cell, **target, state=tmp_path / "state")
-        assert parts < 200
+        assert parts < 9
         if decision.status != "out of time":
             break
     assert parts > 1 and decision == whole
