@@ -25,11 +25,11 @@ def check_proof(record: Mapping[str, Any], progress: bool = False) -> None:
     Examples
     --------
     >>> import rankmetric as rm
-    >>> record = rm.search.partition_proof(2, 5, 4, 2)
+    >>> record = rm.search.partition_proof(2, 4, 4, 1)
     >>> rm.search.check_proof(record)
-    >>> rm.search.check_proof(record | {"lower": 37})
+    >>> rm.search.check_proof(record | {"lower": 298})
     Traceback (most recent call last):
-    ValueError: the weights do not show that 36 words leave a hole
+    ValueError: the weights do not show that 297 words leave a hole
     """
     if isinstance(record, Mapping) and record.get("method") == partition.METHOD:
         partition.check_partition_proof(record)

@@ -53,7 +53,7 @@ def flip_a_word(data):
             lambda data: data.update(translates=[[0, 0, 0, 0, 1]]),
             "not linear",
         ),
-        ("proofs/q2_m5_n4_rho2.json", lambda data: data.update(lower=data["lower"] + 1), "do not show"),
+        ("proofs/q2_m4_n4_rho1.json", lambda data: data.update(lower=data["lower"] + 1), "do not show"),
         ("proofs/q2_m3_n3_rho2.json", lambda data: data.update(lower=5), "is false"),
     ],
 )

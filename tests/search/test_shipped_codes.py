@@ -24,11 +24,11 @@ def test_a_record_is_named_for_its_cell_and_says_how_it_was_found(name):
     "name",
     [
         "q2_m4_n3_rho2",
-        "q2_m4_n4_rho1",
         "q2_m4_n4_rho2",
-        "q2_m6_n5_rho2",
+        "q2_m6_n5_rho3",
         "q2_m6_n6_rho4_linear",
-        "q2_m7_n6_rho2",
+        "q2_m7_n6_rho3",
+        "q3_m5_n4_rho2",
     ],
 )
 def test_one_trial_finds_a_shipped_code_again(name):

@@ -12,6 +12,7 @@ from typing import Any
 CONNECT_SECONDS = 10
 #: Long enough for Dask to start a worker again.
 WORKERLESS_SECONDS = 20
+SILENT_SECONDS = 60
 POLL_SECONDS = 0.5
 
 
@@ -51,15 +52,17 @@ class Cluster(Executor):
                 future.set_result(remote.result())
 
     def _watch(self) -> None:
-        last_seen = monotonic() if self.threads else float("inf")
+        answered = monotonic()
+        staffed = answered if self.threads else float("inf")
         while not self._closed.wait(POLL_SECONDS):
-            try:
-                if self._client.nthreads(callback_timeout=3 * CONNECT_SECONDS):
-                    last_seen = monotonic()
-                elif monotonic() - last_seen > WORKERLESS_SECONDS:
-                    self._loss = "every worker of the Dask cluster was lost"
-            except Exception:  # Dask has no common class for a closed client, a broken stream and a timeout.
+            # Dask has no common class for a closed client, a broken stream and a timeout.
+            with suppress(Exception):
+                workers, answered = self._client.nthreads(callback_timeout=2), monotonic()
+                staffed = answered if workers else staffed
+            if self._client.status != "running" or monotonic() - answered > SILENT_SECONDS:
                 self._loss = self._no_scheduler
+            elif answered - staffed > WORKERLESS_SECONDS:
+                self._loss = "every worker of the Dask cluster was lost"
             for future in list(self._pending) if self._loss else ():
                 with suppress(InvalidStateError):
                     future.set_exception(ConnectionError(self._loss))

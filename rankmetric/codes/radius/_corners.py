@@ -32,7 +32,7 @@ MAX_PROBE_TABLE = 2**22
 MAX_FORM_TABLE = 2**24
 BYTES_PER_POINT = 10
 PROBES_PER_MASK = 64
-CACHED_POINTS = 2**20
+CACHED_POINTS = 2**18
 STEPS_PER_CACHE_MISS = 4
 STEPS_PER_ODD_LOOKUP = 3
 STEPS_PER_RANK = 50
@@ -135,14 +135,18 @@ class Corners:
         """Return the lookups for one kernel and mask, were the words random, and how many ranks to mark."""
         q, left, points = self.q, self.rho - r, self._point_count(r)
         balls = [0, *(ball_size(q, self.d, self.c - r, t) for t in range(left + 1))]
-        # The chance that a word covers a point and a probe, at one of the first so many ranks.
-        chances = [0.0]
+        # The chance that a word covers a point at one probe, and at all, within the first so many ranks.
+        chances, certain = [0.0], [0.0]
         for t in range(left + 1):
             share = ball_size(q, self.u - r, self.e, left - t) / q ** ((self.u - r) * self.e)
             chances.append(chances[-1] + (balls[t + 1] - balls[t]) / points * share)
+            certain.append(balls[t + 1] / points if share == 1 else certain[-1])
         probes = min(PROBES_PER_MASK, self._probe_count(r))
         tries = min(self.pairs, math.log(3 * probes) / chances[-1]) if left >= 0 else 0
-        unfinished = [min(1, probes * math.exp(-self.pairs * chance)) for chance in chances]
+        unfinished = [
+            min(probes * math.exp(-self.pairs * one), math.exp(-self.pairs * every))
+            for one, every in zip(chances, certain, strict=True)
+        ]
         # Once every rank is marked, only a hole is unfinished.
         lookups = [
             self.pairs * ball + int(points * share * tries) * (t <= left)

@@ -44,9 +44,9 @@ def partition_proof(q: Any, m: Any, n: Any, rho: Any, time: float = DEFAULT_SECO
     Examples
     --------
     >>> import rankmetric as rm
-    >>> proof = rm.search.partition_proof(2, 5, 4, 2)
-    >>> proof["lower"], rm.covering_bounds(2, 5, 4, 2, sources="paper").lower
-    (36, 33)
+    >>> proof = rm.search.partition_proof(2, 4, 4, 1)
+    >>> proof["lower"], rm.covering_bounds(2, 4, 4, 1, sources="paper").lower
+    (297, 293)
     """
     cell = _cell(q, m, n, rho)
     if not 0 < time < math.inf:

@@ -77,11 +77,11 @@ def test_no_weights_refute_a_code_that_exists(cell, seed):
 
 
 def test_a_proof_fails_without_its_weights_or_with_negative_ones():
-    proof = rm.search.partition_proof(2, 5, 4, 2)
+    proof = rm.search.partition_proof(2, 4, 4, 1)
     with pytest.raises(ValueError, match="do not show"):
         rm.search.check_proof(proof | {"weights": []})
     with pytest.raises(ValueError, match="at least 0"):
-        rm.search.check_proof(proof | {"weights": [[2, [0, 3, 32], [0, -1, 1]]]})
+        rm.search.check_proof(proof | {"weights": [[2, [3, 32], [-1, 1]]]})
 
 
 def test_out_of_time_still_gives_a_checked_bound():
@@ -93,5 +93,5 @@ def test_out_of_time_still_gives_a_checked_bound():
 def test_the_command_writes_a_record_that_verifies(tmp_path):
     path = tmp_path / "proof.json"
     assert main(["search", "2", "6", "4", "2", "--method", "partition", "-o", str(path)]) == 0
-    assert json.loads(path.read_text())["lower"] == 136
+    assert json.loads(path.read_text())["lower"] == 150
     assert main(["verify", str(path)]) == 0
