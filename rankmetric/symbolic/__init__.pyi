@@ -1,3 +1,4 @@
+from ._asymptotics import asymptotic_limit as asymptotic_limit
 from ._asymptotics import asymptotic_rate as asymptotic_rate
 from ._asymptotics import asymptotic_series as asymptotic_series
 from ._asymptotics import leading_term as leading_term

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Expr, Float, S, Symbol
+from sympy import Expr, Float, Function, S, Symbol
 
 from rankmetric._arguments import LimitError, as_integer
 from rankmetric.symbolic.functions._numbers import as_expression
@@ -32,7 +32,8 @@ def asymptotic_rate(expr: Any) -> Expr:
     Raises
     ------
     ValueError
-        If leading terms may cancel, or no rule applies. The message names the place.
+        If leading terms may cancel, or no rule applies, or a symbol named r or delta is used as a
+        radius. The message names the place.
 
     Examples
     --------
@@ -101,10 +102,61 @@ def asymptotic_series(expr: Any, variable: Symbol = q, order: int = 3) -> Expr:
     return series(_formula(expr), variable, order)
 
 
-def leading_term(expr: Any) -> Expr:
-    r"""Return the term whose ratio to ``expr`` tends to 1 as ρ, m - ρ and n - ρ grow, for fixed q.
+def asymptotic_limit(expr: Any, symbol: Symbol, given: Any = ()) -> Expr:
+    r"""Return the limit of ``expr`` as ``symbol`` grows through the integers and the others stay symbols.
 
-    They may grow at any speeds. The distance d may take the place of ρ. With no radius, m and n grow.
+    Parameters
+    ----------
+    expr : sympy.Expr or rankmetric.bounds.Bound
+        Its symbols are real, those in an index are integers, and q exceeds 1. For a bound, the
+        answer holds under the bound's conditions.
+    symbol : sympy.Symbol
+    given : condition or list of conditions, optional
+        Facts to use, such as ``rho <= n``. With ``Eq(m, 2*n)``, m grows along with n.
+
+    Returns
+    -------
+    sympy.Expr
+        It may be ``oo`` or ``-oo``, and hold infinite sums and products. If the limit depends on the
+        case that the other symbols are in, it is a ``Piecewise``, which is ``nan`` where there is none.
+
+    Raises
+    ------
+    ValueError
+        If there is no limit, or none is proved. The message says which, and names the place.
+    LimitError
+        Past the budget of work, or of cases.
+
+    Examples
+    --------
+    >>> from sympy import Symbol
+    >>> from rankmetric import ball_volume, sphere_size, q, m, n, rho
+    >>> from rankmetric.symbolic import asymptotic_limit
+    >>> c = Symbol("c", integer=True, nonnegative=True)
+    >>> asymptotic_limit(sphere_size(q, n, n, n - c) / q**(n**2), n)
+    invertible_fraction(q)/(q**(c**2)*qpochhammer(1/q, 1/q, c)**2)
+    >>> asymptotic_limit(ball_volume(q, m, n, rho) / q**(m * rho), m, given=rho <= n)
+    qbinomial(n, rho, q)
+    >>> asymptotic_limit(ball_volume(q, m, n, 1) / q**(m * c), m)
+    Piecewise((oo, Eq(c, 0)), (qbinomial(n, 1, q), Eq(c, 1)), (0, True))
+    """
+    from rankmetric.symbolic.limits._limit import limit
+
+    return limit(_formula(expr), _growing(symbol), [given, _conditions(expr)])
+
+
+def leading_term(expr: Any, symbol: Symbol | None = None, given: Any = ()) -> Expr:
+    r"""Return a term whose ratio to ``expr`` tends to 1.
+
+    Parameters
+    ----------
+    expr : sympy.Expr or rankmetric.bounds.Bound
+    symbol : sympy.Symbol, optional
+        The one symbol that grows, as in :func:`asymptotic_limit`. Without it ρ, m - ρ and n - ρ
+        grow, at any speeds. The distance d may take the place of ρ, and with no radius m and n grow.
+        Every other symbol stays fixed.
+    given : condition or list of conditions, optional
+        Facts about the fixed symbols.
 
     Raises
     ------
@@ -117,10 +169,29 @@ def leading_term(expr: Any) -> Expr:
     >>> from rankmetric.symbolic import leading_term
     >>> leading_term(ball_volume(q, m, n, rho) / q**(rho * (m + n - rho)))
     1/invertible_fraction(q)
+    >>> leading_term(ball_volume(q, m, n, rho), m, given=rho <= n)
+    q**(m*rho)*qbinomial(n, rho, q)
     """
-    from rankmetric.symbolic.series._leading import leading
+    from rankmetric.symbolic.limits._leading import leading
+    from rankmetric.symbolic.limits._limit import leading_along
 
-    return leading(_formula(expr))
+    if symbol is None:
+        return leading(_formula(expr), given)
+    return leading_along(_formula(expr), _growing(symbol), [given, _conditions(expr)])
+
+
+def _growing(symbol: Any) -> Symbol:
+    if not isinstance(symbol, Symbol):
+        raise TypeError(f"what grows must be a SymPy symbol, such as rankmetric.n, not {symbol!r}")
+    return symbol
+
+
+def _conditions(value: Any) -> list[Any]:
+    """Return the conditions of a bound that compare its sizes."""
+    conditions = value.conditions if _is_bound(value) else ()
+    return [
+        c for c in conditions if c.is_Relational and (c.lhs - c.rhs).is_polynomial() and not c.has(Function)
+    ]
 
 
 def _formula(value: Any) -> Expr:

@@ -1,5 +1,6 @@
 """The rules for quantities of polynomial size: exponents, radii and logarithms."""
 
+import re
 from functools import reduce
 from typing import NamedTuple
 
@@ -30,7 +31,7 @@ class Size(NamedTuple):
 
 def quote(expr: Expr) -> str:
     """Return an expression for a message of one line."""
-    text = str(expr)
+    text = re.sub(r"\b_(?=[A-Za-z])", "", str(expr))  # SymPy marks a private index with an underscore.
     return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "..."
 
 

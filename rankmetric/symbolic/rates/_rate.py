@@ -9,6 +9,7 @@ from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._symbols import b, d, m, n, q, r, rho
 from rankmetric.symbolic.rates._domain import Domain, Extreme, Greatest, Least, NoRuleError
 from rankmetric.symbolic.rates._indices import quote
+from rankmetric.symbolic.rates._names import check_ratio, matched_by_name
 from rankmetric.symbolic.rates._sizes import Rules
 
 _BY_NAME = {symbol.name: symbol for symbol in (q, m, n, rho, d)}
@@ -49,13 +50,13 @@ def _with_radii(expr: Expr) -> tuple[Expr, dict[Symbol, Symbol]]:
         )
     if {"d", "delta"} <= names:
         raise ValueError("delta stands for the limit of d/n: use one of d and delta")
+    expr, _ = matched_by_name(expr, _BY_NAME.values())
     replacements, ratios = {}, {}
     for symbol in sympy.ordered(expr.free_symbols):
         if symbol.name not in _BY_NAME:
+            check_ratio(expr, symbol)
             radius = Dummy(positive=True)
             ratios[radius], replacements[symbol] = r if symbol.name == "r" else symbol, radius / n
-        elif symbol != _BY_NAME[symbol.name]:
-            replacements[symbol] = _BY_NAME[symbol.name]
     if "rho" in names:
         ratios[rho] = r
     if "d" in names:

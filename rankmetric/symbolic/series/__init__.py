@@ -1,4 +1,4 @@
-"""Expansions and leading terms as q or m grows. Start with ``_truncation``."""
+"""Expansions as q or m grows. Start with ``_truncation``."""
 
 import lazy_loader
 

@@ -7,6 +7,7 @@ from sympy import Expr, Rational, S, Symbol
 
 from rankmetric.symbolic.functions._symbols import m, q
 from rankmetric.symbolic.rates._indices import quote
+from rankmetric.symbolic.rates._names import matched_by_name
 from rankmetric.symbolic.rates._rate import base_of_powers
 from rankmetric.symbolic.series._arithmetic import NOTHING, Scale, Series, TooFewTermsError
 from rankmetric.symbolic.series._rules import LOG_Q, Expansion
@@ -26,18 +27,16 @@ class Order(sympy.Order):
 
 
 def series(expr: Expr, variable: Symbol, order: int) -> Expr:
-    own = {symbol: known for symbol in expr.free_symbols for known in (q, m) if symbol.name == known.name}
-    expr = expr.xreplace({symbol: known for symbol, known in own.items() if symbol != known})
+    expr, restored = matched_by_name(expr, (q, m))
     large = q if variable.name == "q" else m
     if large not in expr.free_symbols:
-        return expr.xreplace({known: symbol for symbol, known in own.items()})
+        return expr.xreplace(restored)
     _check_fixed(expr, large)
     base = q if large == q else base_of_powers(expr)
     terms, error = _long_enough(expr, large, base, order)
 
     def shown(exponent: Any, coefficient: Expr) -> Expr:
         power = base ** (Rational(exponent) * (m if large == m else 1))
-        restored = {known: symbol for symbol, known in own.items()}
         term = coefficient.xreplace({LOG_Q: sympy.log(q)}) * power
         return (sympy.powsimp(term, combine="exp") if base == q else term).xreplace(restored)
 

@@ -1,0 +1,227 @@
+"""Splits the values of the fixed symbols into cases until each has one answer, and joins the answers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import sympy
+from sympy import Basic, Expr, S
+
+from rankmetric._arguments import LimitError
+from rankmetric.symbolic.algebra._fractions import Undefined
+from rankmetric.symbolic.algebra._region import as_form, opposite
+from rankmetric.symbolic.functions._substitution import substitute
+from rankmetric.symbolic.limits._constants import Constants, expanded, is_lattice, is_whole, line_in
+from rankmetric.symbolic.limits._expansion import Expansion
+from rankmetric.symbolic.limits._facts import Fact, Facts, relation
+from rankmetric.symbolic.limits._signals import ANY, ZERO, Budget, Residues, Split
+from rankmetric.symbolic.rates._domain import NoRuleError
+
+MAX_CASES = 400
+MAX_PERIOD = 60
+
+
+class NoLimitError(ValueError):
+    """The expression is proved to have no limit."""
+
+
+class Step(NamedTuple):
+    """The statement that the sign of a quantity or, with a modulus, its residue is among ``allowed``."""
+
+    quantity: Expr
+    allowed: frozenset[int]
+    modulus: int = 0
+
+    def condition(self) -> Basic:
+        if not self.modulus:
+            return S.true if self.allowed == ANY else relation(self.quantity, self.allowed)
+        residue = sympy.Mod(self.quantity, self.modulus)
+        return sympy.Or(*(sympy.Eq(residue, value) for value in sorted(self.allowed)))
+
+
+@dataclass(frozen=True)
+class Case:
+    """Some values of the fixed symbols. A symbol that the case determines is replaced throughout."""
+
+    known: tuple[Fact, ...]
+    #: The value of each of the caller's symbols in those that are left.
+    values: dict[Expr, Expr] = field(default_factory=dict)
+    #: The meaning of each symbol that stands for a quotient.
+    meanings: dict[Expr, Expr] = field(default_factory=dict)
+    period: int = 1
+    path: tuple[Step, ...] = ()
+
+    def inward(self, expr: Basic) -> Basic:
+        return substitute(expr, self.values)
+
+    def outward(self, expr: Basic) -> Basic:
+        return substitute(expr, self.meanings)
+
+    def replaced(self, symbol: Expr, value: Expr) -> "Case":
+        known = tuple(
+            (expanded(substitute(quantity, {symbol: value})), signs) for quantity, signs in self.known
+        )
+        values = {old: substitute(new, {symbol: value}) for old, new in self.values.items()}
+        return replace(self, known=known, values={symbol: value} | values)
+
+
+@dataclass(eq=False)
+class Leaf:
+    """A case with its answer, or with the reason why it has none."""
+
+    case: Case
+    facts: Facts
+    value: Expr | NoLimitError
+
+    def possible(self, step: Step) -> frozenset[int]:
+        """Return the signs or the residues that the quantity of a step may have here."""
+        for own in reversed(self.case.path):
+            if (own.quantity, own.modulus) == (step.quantity, step.modulus) and own.modulus:
+                return own.allowed
+        if step.modulus:
+            return frozenset(range(step.modulus))
+        stated = (own.allowed for own in self.case.path if own.quantity == step.quantity and not own.modulus)
+        try:
+            return self.facts.signs(expanded(self.case.inward(step.quantity))).intersection(*stated)
+        except (Undefined, ValueError):
+            return ANY.intersection(*stated)
+
+
+class Cases:
+    """Finds ``answer(case, facts)`` in every case, and writes the answers as one expression."""
+
+    def __init__(self, x: Expr, answer: Callable[[Case, Facts], Expr]) -> None:
+        self._x, self._answer, self._budget, self._count = x, answer, Budget(), 0
+
+    def __call__(self, known: tuple[Fact, ...]) -> Expr:
+        leaves = self._explore(Case(known))
+        groups: list[tuple[Expr, list[Leaf]]] = []
+        for leaf in sorted(leaves, key=lambda leaf: len(leaf.case.values)):
+            if isinstance(leaf.value, Expr):
+                group = next((group for value, group in groups if self._fits(value, leaf)), None)
+                if group is None:
+                    groups.append((leaf.case.outward(leaf.value), group := []))
+                group.append(leaf)
+        if not leaves:
+            raise ValueError(f"for large {self._x}, the conditions fail or the expression is not defined")
+        if not groups:
+            raise leaves[0].value
+        # The narrowest cases come first, so that the later conditions need not leave them out.
+        pieces = []
+        for value, group in reversed(groups):
+            leaves = [leaf for leaf in leaves if leaf not in group]
+            pieces.append((value, _condition(group, leaves)))
+        return sympy.Piecewise(*pieces)
+
+    def _explore(self, case: Case) -> list[Leaf]:
+        self._count += 1
+        if self._count > MAX_CASES:
+            raise LimitError(
+                f"the limit has more than {MAX_CASES} cases: narrow the fixed symbols with given"
+            )
+        try:
+            case, facts = self._solved(case)
+            return [Leaf(case, facts, self._answer(case, facts))]
+        except Undefined:
+            return []
+        except NoLimitError as failure:
+            return [Leaf(case, facts, failure)]
+        except Split as split:
+            quantity, possible = case.outward(split.quantity), facts.signs(split.quantity)
+            branches = [
+                replace(
+                    case,
+                    known=(*case.known, (split.quantity, signs)),
+                    path=(*case.path, Step(quantity, signs)),
+                )
+                for group in split.groups
+                if (signs := group & possible)
+            ]
+        except Residues as residues:
+            branches = self._by_residues(case, residues.symbol, residues.modulus)
+        except NoRuleError as error:
+            where = " and ".join(dict.fromkeys(str(step.condition()) for step in case.path))
+            raise NoRuleError(f"{error}, in the case {where}" if where else str(error)) from None
+        return [leaf for branch in branches for leaf in self._explore(branch)]
+
+    def _by_residues(self, case: Case, symbol: Expr, modulus: int) -> list[Case]:
+        if case.period * modulus > MAX_PERIOD:
+            raise LimitError(f"the limit depends on residues modulo more than {MAX_PERIOD}")
+        whole, branches = case.outward(symbol), []
+        for residue in range(modulus):
+            if symbol == self._x:
+                quotient, meaning = symbol, expanded((whole - residue) / modulus)
+            else:
+                quotient, meaning = sympy.Dummy(symbol.name, integer=True), sympy.floor(whole / modulus)
+            branch = replace(
+                case.replaced(symbol, modulus * quotient + residue),
+                meanings=case.meanings | {quotient: meaning},
+                period=case.period * modulus,
+                path=(*case.path, Step(whole, frozenset({residue}), modulus)),
+            )
+            branches.append(branch)
+        return branches
+
+    def _solved(self, case: Case) -> tuple[Case, Facts]:
+        """Replace the symbols that equations determine."""
+        facts = Facts(case.known, Constants(self._budget))
+        constants = (fact for fact in case.known if fact[0].is_Rational)
+        if facts.region.is_empty() or any(sympy.sign(value) not in signs for value, signs in constants):
+            raise Undefined
+        zeros = [quantity for quantity, signs in case.known if signs == ZERO]
+        zeros += [as_form(row) for row in facts.region.rows if facts.region.implies(opposite(row, 0))]
+        for zero in zeros:
+            for symbol in sorted(
+                zero.free_symbols, key=lambda s: (bool(s.is_integer), s.name == "q", s.name)
+            ):
+                line = line_in(zero, symbol)
+                if line and line[0].is_nonzero:
+                    value = expanded(-line[1] / line[0])
+                    if not symbol.is_integer or (is_lattice(value) and is_whole(value)):
+                        return self._solved(case.replaced(symbol, value))
+        return case, facts
+
+    def _fits(self, value: Expr, leaf: Leaf) -> bool:
+        """Return whether the answer of another case is defined and right in this one too."""
+        if value == leaf.case.outward(leaf.value):
+            return True
+        if value.is_infinite or leaf.value.is_infinite:
+            return False
+        expansion = Expansion(sympy.Dummy(), leaf.facts, 1)
+        try:
+            divisors = (power.base for power in value.atoms(sympy.Pow) if not power.exp.is_nonnegative)
+            free = (base for base in divisors if base.free_symbols <= value.free_symbols)
+            if any(0 in expansion.facts.signs(leaf.case.inward(base)) for base in free):
+                return False
+            difference = expansion.constant(expansion.settled(leaf.case.inward(value))) - leaf.value
+            return expansion.facts.signs(expansion.field.write(expansion.field.read(difference))) == ZERO
+        except LimitError:
+            raise
+        except (Split, Residues, Undefined, ValueError, ZeroDivisionError):
+            return False
+
+
+def _condition(wanted: list[Leaf], others: list[Leaf]) -> Basic:
+    """Return a condition that holds in the wanted cases and in none of the others.
+
+    The steps to each case are widened or dropped for as long as they still exclude every other case.
+    """
+
+    def excludes(steps: list[Step]) -> bool:
+        return all(any(step.allowed.isdisjoint(leaf.possible(step)) for step in steps) for leaf in others)
+
+    found: list[list[Step]] = []
+    for leaf in wanted:
+        if any(all(leaf.possible(step) <= step.allowed for step in steps) for steps in found):
+            continue
+        steps = list(leaf.case.path)
+        for step in leaf.case.path:
+            if excludes(fewer := [other for other in steps if other is not step]):
+                steps = fewer
+        for position, step in enumerate(steps):
+            for extra in {sign for other in wanted for sign in other.possible(step)} - step.allowed:
+                wider = steps[position]._replace(allowed=steps[position].allowed | {extra})
+                if excludes([*steps[:position], wider, *steps[position + 1 :]]):
+                    steps[position] = wider
+        found.append(steps)
+    return sympy.Or(*(sympy.And(*(step.condition() for step in steps)) for steps in found))

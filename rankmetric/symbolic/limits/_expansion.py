@@ -1,0 +1,321 @@
+"""The series of each kind of expression, as one symbol grows and the others stay symbols."""
+
+from collections.abc import Callable
+from functools import reduce
+
+import sympy
+from sympy import Expr, S
+
+from rankmetric.symbolic.algebra._fractions import Undefined
+from rankmetric.symbolic.functions._base import SpecialFunction
+from rankmetric.symbolic.functions._independence import invertible_fraction
+from rankmetric.symbolic.functions._qpochhammer import qpochhammer
+from rankmetric.symbolic.limits._atoms import canonical, closed
+from rankmetric.symbolic.limits._constants import denominator, expanded, is_lattice, is_whole, powers_of
+from rankmetric.symbolic.limits._facts import Facts, is_nested
+from rankmetric.symbolic.limits._products import expand_pochhammer, expand_product
+from rankmetric.symbolic.limits._reasoner import ANALOGUES, CHOICES, ROUNDINGS, Reasoner
+from rankmetric.symbolic.limits._signals import NONZERO, POSITIVE, ZERO, Residues, TooFewTerms
+from rankmetric.symbolic.limits._sums import expand_sum
+from rankmetric.symbolic.limits._transseries import (
+    ONE,
+    Arithmetic,
+    Monomial,
+    Series,
+    X,
+    as_monomial,
+    as_scale,
+    times,
+)
+from rankmetric.symbolic.rates._domain import NoRuleError
+from rankmetric.symbolic.rates._indices import quote
+
+#: The floor of a polynomial with a greater denominator is taken to within O(1), not residue by residue.
+_LONGEST_PERIOD = 12
+
+
+class Expansion(Arithmetic, Reasoner):
+    """Expands as ``x`` grows, in one case of the fixed symbols.
+
+    A special function that is eventually a simpler expression says which in a method
+    ``_eventually(expansion)``. Without one, its definition is used.
+    """
+
+    def __init__(self, x: Expr, facts: Facts, order: int) -> None:
+        super().__init__(facts, order)
+        self.x = x
+        self._known: dict[tuple[Expr, int], Series] = {}
+
+    def variant(self, facts: Facts | None = None, order: int = 0, x: Expr | None = None) -> "Expansion":
+        return Expansion(self.x if x is None else x, facts or self.facts, order or self.order)
+
+    def is_fixed(self, expr: Expr) -> bool:
+        return self.x not in expr.free_symbols
+
+    def constant_sign(self, constant: Expr) -> int:
+        if len(signs := self.facts.signs(constant)) == 1:
+            return min(signs)
+        constant = self.settled(constant)
+        if any(part.has(SpecialFunction, sympy.Sum, sympy.Product) for part in constant.atoms(sympy.Add)):
+            # It may be 0 by an identity.
+            constant = self.settled(closed(self.facts, constant))
+        return self.facts.sign(constant)
+
+    def sign(self, form: Expr) -> int:
+        """Return the sign for all large x."""
+        if self.is_fixed(form) or self.is_fixed(form := expanded(form) if is_lattice(form) else form):
+            return self.constant_sign(form)
+        return self.lead(self(form))[2]
+
+    def holds(self, form: Expr) -> bool:
+        if is_lattice(form):
+            form = expanded(form)
+        if self.is_fixed(form):
+            return -1 not in self.facts.signs(form) or self.facts.holds(self.settled(form))
+        return self.sign(form) >= 0
+
+    def is_positive(self, expr: Expr) -> bool:
+        return self.sign(expr) > 0
+
+    def trend(self, expr: Expr) -> int:
+        """Return 1 if an expression tends to infinity, -1 for minus infinity, and 0 if it is bounded."""
+        if self.is_fixed(expr):
+            return 0
+        large, _, small = self.parts(self(expr))
+        leader, _, sign, _ = self.lead(large)
+        if any(self.growth(times(error, leader, -1)) + abs(sign) > 0 for error in small.errors):
+            raise TooFewTerms
+        return sign
+
+    def bounded_above(self, logarithm: Expr) -> bool:
+        return self.trend(expanded(logarithm)) <= 0
+
+    def size(self, logarithm: Expr) -> Monomial:
+        """Return the monomial that is within a constant factor of exp(logarithm)."""
+        return self.exponential(self(expanded(logarithm)), self.x).monomials[0]
+
+    def __call__(self, expr: Expr, power: int = 1) -> Series:
+        """Return the series of expr**power, for a power of 1 or -1.
+
+        A quotient is taken factor by factor. A fixed divisor is not 0, so no case is made of it.
+        """
+        if (expr, power) not in self._known:
+            self.facts.budget.spend(4)
+            self._known[expr, power] = self._expand(expr, power)
+        return self._known[expr, power]
+
+    def _expand(self, expr: Expr, power: int) -> Series:
+        if self.is_fixed(expr):
+            value = self.field.read(self.constant(expr)) ** power
+            return Series({ONE: value} if value else {})
+        if expr == self.x:
+            return self.term(S.One, times(ONE, X, power))
+        if expr.is_Mul:
+            return reduce(self.multiply, (self(factor, power) for factor in expr.args))
+        if expr.is_Pow or isinstance(expr, sympy.exp):
+            base, exponent = expr.args if expr.is_Pow else expr.as_base_exp()
+            return self._power_of(base, self.settled(exponent * power))
+        if isinstance(expr, CHOICES):
+            return self(self.chosen(expr), power)
+        if isinstance(expr, ANALOGUES):
+            return self(self.in_pochhammers(expr), power)
+        if isinstance(expr, invertible_fraction):
+            return expand_pochhammer(self, 1 / expr.args[0], 1 / expr.args[0], S.Infinity, power)
+        if isinstance(expr, qpochhammer):
+            return expand_pochhammer(self, *map(self.settled, expr.args), power)
+        if isinstance(expr, sympy.Product):
+            return expand_product(self, expr, power)
+        if isinstance(expr, SpecialFunction):
+            return self(self._opened(expr), power)
+        if isinstance(expr, sympy.binomial):
+            return self(self._in_factorials(expr), power)
+        if power < 0:
+            return self.power(self(expr), S.NegativeOne)
+        if expr.is_Add:
+            return self.add(*map(self, expr.args))
+        if isinstance(expr, sympy.Sum):
+            return expand_sum(self, expr)
+        if isinstance(expr, sympy.log):
+            return self.logarithm(self(expr.args[0]))
+        if isinstance(expr, ROUNDINGS):
+            return self._rounded(expr)
+        if isinstance(expr, sympy.factorial | sympy.gamma):
+            return self._stirling(expr.args[0] - int(isinstance(expr, sympy.gamma)))
+        if isinstance(expr, sympy.harmonic) and len(expr.args) == 1:
+            return self._harmonic(expr.args[0])
+        if isinstance(expr, sympy.sin | sympy.cos) and self.sign(expr.args[0] ** 2 + 1):
+            return Series({}, (ONE,))
+        raise NoRuleError(f"no rule applies to {quote(expr)}")
+
+    def constant(self, expr: Expr) -> Expr:
+        """Return a fixed quantity with its atoms in the forms that the rules give them."""
+        if expr.is_Add or expr.is_Mul or expr.is_Pow:
+            args = tuple(map(self.constant, expr.args))
+            expr = expr if args == expr.args else expr.func(*args)
+        elif isinstance(expr, sympy.log):
+            return self.constant_logarithm(self.constant(expr.args[0]))
+        elif isinstance(expr, SpecialFunction | sympy.Sum | sympy.Product):
+            return S.Zero if self.facts.signs(expr) == ZERO else canonical(self, expr)
+        if expr in (S.NaN, S.ComplexInfinity):
+            raise Undefined
+        if expr.is_infinite:
+            raise NoRuleError("no rule applies to an expression that is infinite before the limit is taken")
+        return expr
+
+    def constant_logarithm(self, positive: Expr) -> Expr:
+        """Return a logarithm as a sum over irreducible factors, so that equal logarithms cancel."""
+        total = S.Zero
+        for factor in sympy.Mul.make_args(self.field.write(self.field.read(positive))):
+            base, exponent = factor.as_base_exp()
+            if factor == 0:
+                raise Undefined
+            if base.is_Rational:
+                primes = sympy.factorrat(abs(base), limit=2**16)
+                total += exponent * sympy.Add(*(count * sympy.log(p) for p, count in primes.items()))
+            elif not (signs := self.facts.signs(base)) >= NONZERO and (
+                0 not in signs or exponent.is_Rational
+            ):
+                total += exponent * sympy.log(-base if -1 in signs else base)
+            else:
+                return sympy.log(positive)
+        return expanded(total)
+
+    def logarithm(self, series: Series) -> Series:
+        monomial, coefficient, sign, small = self.relative(series)
+        if sign <= 0:
+            raise NoRuleError("the expression takes the logarithm of a quantity that is not positive")
+        large = (self.term(factor, as_monomial(scale)) for scale, factor in monomial)
+        return self.add(
+            *large, self.term(self.constant_logarithm(coefficient)), self.logarithm_near_one(small)
+        )
+
+    def _opened(self, function: Expr) -> Expr:
+        if hasattr(function, "_eventually"):
+            try:
+                return function._eventually(self)
+            except ValueError as error:
+                if type(error) is not ValueError:
+                    raise
+                raise NoRuleError(f"no rule applies to {quote(function)} with these symbols") from None
+        if (definition := function._definition()) is None:
+            raise NoRuleError(f"no rule applies to {quote(function)}")
+        if is_nested(definition):
+            # The terms of a sum of sums cancel too far for a series.
+            simpler = closed(self.facts, function)
+            return definition if simpler.has(function.func) else simpler
+        return definition
+
+    def _power_of(self, base: Expr, exponent: Expr) -> Series:
+        if exponent.is_Integer:
+            return self.power(self(base, -1 if exponent < 0 else 1), abs(exponent))
+        if base.is_Mul and all(self._is_plainly_positive(factor) for factor in base.args):
+            return reduce(self.multiply, (self._power_of(factor, exponent) for factor in base.args))
+        if (sign := self.sign(base)) == 0:
+            return self.power(Series({}), S(self.sign(exponent)))
+        if sign < 0:
+            return self.multiply(self.term(self._alternation(exponent)), self._power_of(-base, exponent))
+        if self.is_fixed(exponent := expanded(exponent)):
+            return self.power(self(base), exponent)
+        if self.is_fixed(base) and (powers := powers_of(exponent, self.x)) is not None:
+            base = self.constant(base)
+            speed, factor = self.constant_logarithm(base), base ** powers.pop(0, S.Zero)
+            scales = ((as_scale(times(ONE, X, degree)), expanded(c * speed)) for degree, c in powers.items())
+            return self.term(factor, frozenset(scales) if speed != 0 else ONE)
+        return self.exponential(self.multiply(self(exponent), self.logarithm(self(base))), self.x)
+
+    def _is_plainly_positive(self, factor: Expr) -> bool:
+        return self.facts.signs(factor) == POSITIVE if self.is_fixed(factor) else factor == self.x
+
+    def _alternation(self, exponent: Expr) -> Expr:
+        """Return (-1)**exponent, once the residue of x makes it fixed."""
+        if not is_whole(exponent) or (powers := powers_of(exponent, self.x)) is None:
+            raise NoRuleError(f"no rule applies to a negative number to the power {quote(exponent)}")
+        constant = powers.pop(0, S.Zero)
+        if not all(map(is_lattice, powers.values())):
+            raise NoRuleError(f"no rule gives the parity of {quote(exponent)}")
+        if (period := denominator((exponent - constant) / 2)) > 1:
+            raise Residues(self.x, min(sympy.primefactors(period)))
+        return S.NegativeOne**constant
+
+    def _rounded(self, expr: Expr) -> Series:
+        inner = self.settled(expr.args[0])
+        if is_lattice(inner) and denominator(inner) <= _LONGEST_PERIOD:
+            return self(self.settled(expr))
+        if is_whole(inner):
+            return self(inner)
+        # The ceiling of y is minus the floor of -y.
+        side = -1 if isinstance(expr, sympy.ceiling) else 1
+        series = self(side * inner)
+        whole = self._floor_of(series)
+        return self.multiply(self.term(S(side)), whole or self.add(series, Series({}, (ONE,))))
+
+    def _floor_of(self, series: Series) -> Series | None:
+        """Return the floor exactly, if the terms that grow are integers from some point on."""
+        if any(self.growths(error) != {-1} for error in series.errors):
+            return None
+        large, constant, small = self.parts(series)
+        if not all(self._becomes_whole(self.field.write(c), key) for key, c in large.terms.items()):
+            return None
+        middle = self.field.write(constant)
+        if not is_whole(middle):
+            floor = sympy.floor(middle) if middle.is_number else None
+            if floor is None or not floor.is_Integer or self.facts.signs(middle - floor) != POSITIVE:
+                return None
+            return self.add(large, self.term(floor))
+        if small.errors and not small.terms:
+            return None
+        return self.add(large, self.term(middle + min(self.lead(small)[2], 0)))
+
+    def _becomes_whole(self, coefficient: Expr, monomial: Monomial) -> bool:
+        """Return whether a term is growing powers of integers, over fixed powers of them."""
+        bases = set()
+        for scale, speed in monomial:
+            if not self.x.is_integer or not (scale in (0, 1) or scale == times(ONE, X, 2)):
+                return False
+            parts = [(S.One, speed, self.x)] if scale == 1 else []
+            for term in sympy.Add.make_args(speed) if scale != 1 else ():
+                count, logarithm = term.as_independent(sympy.log, as_Add=False)
+                if not isinstance(logarithm, sympy.log):
+                    return False
+                parts.append((logarithm, count, logarithm.args[0]))
+            for logarithm, count, base in parts:
+                if not is_whole(count) or not base.is_integer or -1 in self.facts.signs(count):
+                    return False
+                if logarithm != 1 and self.facts.signs(count) == POSITIVE:
+                    bases.add(base)
+        top, bottom = sympy.fraction(coefficient)
+        below = [factor.as_base_exp() for factor in sympy.Mul.make_args(bottom)]
+        primes = {
+            p for base, _ in below for p in (sympy.primefactors(base, 2**16) if base.is_Integer else [base])
+        }
+        return is_whole(top) and primes <= bases and all(is_whole(count) for _, count in below)
+
+    def _in_factorials(self, binomial: Expr) -> Expr:
+        if (polynomial := self.settled(binomial)) != binomial:
+            return polynomial
+        top, count = binomial.args
+        if not (is_whole(top) and is_whole(count) and self.holds(top)):
+            raise NoRuleError(f"no rule applies to {quote(binomial)}")
+        if not (self.holds(count) and self.holds(top - count)):
+            return S.Zero
+        return sympy.factorial(top) / (sympy.factorial(count) * sympy.factorial(top - count))
+
+    def _bernoulli_series(self, large: Expr, coefficient: Callable[[int], Expr]) -> Series:
+        if self.trend(large) <= 0:
+            raise NoRuleError(f"no rule applies to a factorial or a harmonic number of {quote(large)}")
+        return self.compose(lambda j: self.term(coefficient(j)), self(large, -1))
+
+    def _stirling(self, large: Expr) -> Series:
+        if self.is_fixed(large := self.settled(large)):
+            return self(sympy.factorial(large))
+        correction = self._bernoulli_series(
+            large, lambda j: sympy.bernoulli(j + 1) / (j * (j + 1)) if j else sympy.log(2 * S.Pi) / 2
+        )
+        main = self.multiply(self(large + S.Half), self.logarithm(self(large)))
+        return self.exponential(self.add(main, self(-large), correction), self.x)
+
+    def _harmonic(self, large: Expr) -> Series:
+        correction = self._bernoulli_series(
+            large, lambda j: S.EulerGamma if j == 0 else S.Half if j == 1 else -sympy.bernoulli(j) / j
+        )
+        return self.add(self.logarithm(self(large)), correction)

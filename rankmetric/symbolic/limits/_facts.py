@@ -1,0 +1,334 @@
+"""What is known about the fixed symbols in one case of a limit, and the signs that follow from it."""
+
+from collections.abc import Iterable
+from functools import reduce
+
+import sympy
+from sympy import Expr, S
+from sympy.core.evalf import PrecisionExhausted
+
+from rankmetric.symbolic.algebra._fractions import Undefined
+from rankmetric.symbolic.algebra._region import Region, as_row, opposite
+from rankmetric.symbolic.functions._base import SpecialFunction, unfold
+from rankmetric.symbolic.functions._independence import independent_tuples, invertible_fraction
+from rankmetric.symbolic.functions._qbinomial import qbinomial
+from rankmetric.symbolic.functions._qintegers import qfactorial, qinteger
+from rankmetric.symbolic.functions._qpochhammer import qpochhammer
+from rankmetric.symbolic.functions._substitution import peel, substitute
+from rankmetric.symbolic.limits._constants import (
+    Constants,
+    denominator,
+    expanded,
+    is_lattice,
+    is_whole,
+    line_in,
+)
+from rankmetric.symbolic.limits._positivity import signs_by_coefficients
+from rankmetric.symbolic.limits._signals import (
+    ANY,
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NONZERO,
+    POSITIVE,
+    ZERO,
+    Residues,
+    Signs,
+    Split,
+)
+from rankmetric.symbolic.rates._domain import NoRuleError
+from rankmetric.symbolic.rates._indices import quote
+
+Fact = tuple[Expr, Signs]
+
+
+class UnknownSignError(NoRuleError):
+    """A constant may be 0 by an identity that the rules do not know, so no case is made of it."""
+
+
+def negated(signs: Signs) -> Signs:
+    return frozenset(-sign for sign in signs)
+
+
+def relation(quantity: Expr, signs: Signs) -> sympy.Basic:
+    """Return a fact as a condition, with no minus sign on either side."""
+    terms = sympy.Add.make_args(quantity)
+    right = -sympy.Add(*(term for term in terms if term.could_extract_minus_sign()))
+    left = quantity + right
+    if left.is_number:
+        left, right, signs = right, left, negated(signs)
+    if signs == NONZERO:
+        return sympy.Ne(left, right)
+    kinds = {
+        POSITIVE: sympy.Gt,
+        NONNEGATIVE: sympy.Ge,
+        ZERO: sympy.Eq,
+        NONPOSITIVE: sympy.Le,
+        NEGATIVE: sympy.Lt,
+    }
+    return kinds[signs](left, right)
+
+
+def is_nested(definition: Expr) -> bool:
+    """Return whether a definition is a sum of functions that are sums themselves."""
+    terms = (f for total in definition.atoms(sympy.Sum) for f in total.function.atoms(SpecialFunction))
+    return any(unfold(term).has(sympy.Sum) for term in terms)
+
+
+def is_transcendental(expr: Expr) -> bool:
+    return bool(expr.has(S.Infinity, S.NegativeInfinity, invertible_fraction))
+
+
+class Facts:
+    """Signs of some quantities. Every answer holds wherever the quantity in question is defined."""
+
+    def __init__(self, known: Iterable[Fact], field: Constants) -> None:
+        self.known, self.field, self.budget = tuple(known), field, field.budget
+        self.budget.spend(5 + len(self.known))
+        self._stated: dict[Expr, Signs] = {}
+        self._signs: dict[Expr, Signs] = {}
+        self._hints: dict[Expr, Expr] = {}
+        #: The strict lower and upper bounds of each real symbol.
+        self.bounds: dict[Expr, tuple[list[Expr], list[Expr]]] = {}
+        forms = []
+        for quantity, signs in self.known:
+            for side, allowed in ((expanded(quantity), signs), (expanded(-quantity), negated(signs))):
+                self._stated[side] = self._stated.get(side, ANY) & allowed
+                if allowed <= NONNEGATIVE and is_lattice(side):
+                    forms.append(side * denominator(side) - int(0 not in allowed))
+                elif allowed == POSITIVE:
+                    self._note_bound(side)
+        self.region = Region().where(*forms)
+
+    def _note_bound(self, positive: Expr) -> None:
+        reals = [symbol for symbol in positive.free_symbols if not symbol.is_integer]
+        symbol = max(reals, key=lambda symbol: (symbol.name != "q", symbol.sort_key()), default=None)
+        if symbol is not None and (line := line_in(positive, symbol)) and line[0].is_nonzero:
+            slope, rest = line
+            if (slope.is_positive or slope.is_negative) and positive.is_rational_function():
+                self.bounds.setdefault(symbol, ([], []))[bool(slope.is_negative)].append(-rest / slope)
+
+    def given(self, *facts: Fact) -> "Facts":
+        return Facts((*self.known, *facts), self.field)
+
+    def within(self, index: Expr, low: Expr, high: Expr) -> "Facts":
+        """Return the facts inside a sum or a product."""
+        return self.given(
+            *((gap, NONNEGATIVE) for gap in (index - low, high - index) if gap is not S.Infinity)
+        )
+
+    def conditions(self) -> list[sympy.Basic]:
+        return [relation(quantity, signs) for quantity, signs in self.known]
+
+    def holds(self, form: Expr) -> bool:
+        """Return whether ``form`` is at least 0, or ask for the cases."""
+        signs = self.signs(form)
+        if -1 not in signs or signs == NEGATIVE:
+            return -1 not in signs
+        if _is_linear(form := expanded(form)):
+            raise Split(form, (NONNEGATIVE, NEGATIVE))
+        return self.sign(form) >= 0
+
+    def sign(self, expr: Expr) -> int:
+        """Return the sign, or ask for the cases."""
+        if len(signs := self.signs(expr)) == 1:
+            return min(signs)
+        if (factors := self._factors(expr)) is not None:
+            return int(sympy.prod(map(self.sign, factors)))
+        if expr.is_Pow:
+            return self._sign_of_power(*expr.args)
+        for form in self._support(expr):
+            self.holds(form)
+        if expr in self._hints:
+            self.sign(self._hints[expr])
+        if is_transcendental(expr) or not expr.free_symbols:
+            raise UnknownSignError(f"the sign of {quote(expr)} is not proved")
+        raise Split(expr)
+
+    def _sign_of_power(self, base: Expr, exponent: Expr) -> int:
+        if (sign := self.sign(base)) == 0:
+            if self.sign(exponent) < 0:
+                raise Undefined
+            return 1 - self.sign(exponent)
+        if sign > 0:
+            return 1
+        if not is_lattice(exponent) or not is_whole(exponent):
+            raise NoRuleError(f"{quote(base**exponent)} may not be real")
+        for term in sympy.Add.make_args(expanded(exponent / 2)):
+            if term.free_symbols and denominator(term) > 1:
+                raise Residues(next(sympy.ordered(term.free_symbols)), 2)
+        return -1 if expanded(exponent).as_coeff_Add()[0] % 2 else 1
+
+    def signs(self, expr: Expr) -> Signs:
+        """Return the signs that are not ruled out."""
+        if expr.is_Rational:
+            return POSITIVE if expr.p > 0 else NEGATIVE if expr.p else ZERO
+        if expr not in self._signs:
+            self.budget.spend(3)
+            self._signs[expr] = stated = self._stated.get(expr, ANY)
+            if len(stated) > 1:
+                self._signs[expr] = stated & self._derived(expr)
+            if not self._signs[expr]:
+                raise Undefined
+        return self._signs[expr]
+
+    def _derived(self, expr: Expr) -> Signs:
+        if _is_linear(expr):
+            return self._in_region(expr)
+        if (factors := self._factors(expr)) is not None:
+            return _product(map(self.signs, factors))
+        if expr.is_Pow:
+            return self._of_power(*expr.args)
+        if expr.is_Add:
+            signs = _sum(map(self.signs, expr.args))
+            if len(signs) > 1 and is_lattice(expr):
+                signs &= self._in_region(expr)
+        else:
+            signs = self._of_atom(expr)
+        if len(signs) > 1 and not expr.free_symbols:
+            signs &= _by_digits(expr)
+        if len(signs) > 1 and (expr.is_Add or expr.is_Symbol):
+            by_coefficients, hint = signs_by_coefficients(self, expr)
+            signs &= by_coefficients
+            if hint is not None:
+                self._hints[expr] = hint
+        return signs
+
+    def _in_region(self, form: Expr) -> Signs:
+        signs = set(ANY)
+        for side in (1, -1):
+            row = as_row(side * form)
+            if row is not None and self.region.implies(row):
+                signs.discard(-side)
+                if self.region.implies(opposite(as_row(-side * form))):
+                    return frozenset({side})
+        return frozenset(signs)
+
+    def _factors(self, expr: Expr) -> list[Expr] | None:
+        """Return simpler quantities whose product has the sign of ``expr``."""
+        if expr.is_Mul:
+            return list(expr.args)
+        if isinstance(expr, sympy.log):
+            return [expr.args[0] - 1]
+        if isinstance(expr, qinteger) and self.signs(expr.args[1]) == POSITIVE:
+            return [expr.args[0]]
+        if not expr.is_Add or _is_linear(expr):
+            return None
+        factored = self.field.write(self.field.read(expr))
+        if not factored.is_Add or len(factored.args) < len(expr.args):
+            return [factored]
+        logarithms = [term.as_coeff_Mul() for term in expr.args]
+        if all(isinstance(atom, sympy.log) for _, atom in logarithms):
+            scale = denominator(expr)
+            return [sympy.Mul(*(atom.args[0] ** (scale * count) for count, atom in logarithms)) - 1]
+        if len(expr.args) == 2:
+            base, exponent = sympy.powsimp(-expr.args[0] / expr.args[1], combine="exp").as_base_exp()
+            if not exponent.is_Integer and self.signs(base) == POSITIVE and 0 not in self.signs(expr.args[1]):
+                return [-expr.args[1], base - 1, exponent]
+        return None
+
+    def _of_power(self, base: Expr, exponent: Expr) -> Signs:
+        signs = self.signs(base)
+        if exponent.is_Integer:
+            return frozenset(sign ** abs(exponent.p) for sign in signs if sign or exponent > 0)
+        if -1 not in signs:
+            return POSITIVE if signs == POSITIVE else NONNEGATIVE
+        return ANY if 0 in signs or not is_whole(exponent) else NONZERO
+
+    def _support(self, expr: Expr) -> list[Expr]:
+        """Return forms on whose signs it depends whether a function is 0."""
+        if isinstance(expr, qbinomial | sympy.binomial):
+            return [expr.args[0], expr.args[1], expr.args[0] - expr.args[1]]
+        if isinstance(expr, independent_tuples):
+            return [expr.args[1], expr.args[1] - expr.args[2]]
+        if isinstance(expr, qpochhammer) and expr.args[2] is not S.Infinity:
+            return [expr.args[2]]
+        if isinstance(expr, sympy.Sum | sympy.Product):
+            _, low, high = expr.limits[-1]
+            return [] if high - low is S.Infinity else [high - low, high - low + 1]
+        definition = expr._definition() if isinstance(expr, SpecialFunction) else None
+        if definition is not None and definition.is_Mul:
+            return [form for factor in definition.args for form in self._support(factor)]
+        return []
+
+    def _of_atom(self, expr: Expr) -> Signs:
+        if expr.is_positive or expr.is_negative:
+            return POSITIVE if expr.is_positive else NEGATIVE
+        signs = NONNEGATIVE if expr.is_nonnegative else NONPOSITIVE if expr.is_nonpositive else ANY
+        if isinstance(expr, sympy.Sum | sympy.Product):
+            return signs & self._of_loop(expr)
+        if isinstance(expr, sympy.factorial) or (
+            isinstance(expr, qfactorial) and self.signs(expr.args[1]) == POSITIVE
+        ):
+            return POSITIVE
+        if isinstance(expr, qbinomial | sympy.binomial | independent_tuples):
+            margin = expr.args[0] - 1 if isinstance(expr, independent_tuples) else (*expr.args, S.One)[2]
+            top, *others = map(self.signs, self._support(expr))
+            if self.signs(margin) != POSITIVE or -1 in top:
+                return signs
+            return ZERO if NEGATIVE in others else NONNEGATIVE if any(-1 in s for s in others) else POSITIVE
+        if isinstance(expr, qpochhammer):
+            a, base, length = expr.args
+            if length is S.Infinity or -1 not in self.signs(length):
+                shrinks = self.signs(1 - base**2) == POSITIVE and self.signs(1 - a**2) == POSITIVE
+                falls = self.signs(base) == POSITIVE and self.signs(a) <= NONPOSITIVE
+                if shrinks or falls:
+                    return POSITIVE
+        definition = expr._definition() if isinstance(expr, SpecialFunction) else None
+        if definition is not None and not is_nested(definition):
+            return signs & self.signs(definition)
+        return signs
+
+    def _of_loop(self, loop: Expr) -> Signs:
+        term, index, low, high = peel(loop)
+        count = POSITIVE if high - low is S.Infinity else self.signs(high - low + 1)
+        if count == ZERO:
+            return ZERO if isinstance(loop, sympy.Sum) else POSITIVE
+        if -1 in count:
+            return ANY
+        inner = sympy.Dummy(integer=True)
+        try:
+            signs = self.within(inner, low, high).signs(substitute(term, {index: inner}))
+        except Undefined:
+            return ANY
+        if signs >= NONZERO or (isinstance(loop, sympy.Product) and -1 in signs):
+            return ANY
+        if isinstance(loop, sympy.Product):
+            return signs if high.is_finite and signs == POSITIVE else NONNEGATIVE
+        if count != POSITIVE:
+            return signs | ZERO
+        near_ends = (end + step for end in (low, high) if end.is_finite for step in (0, 1, -1, 2, -2))
+        inside = (
+            k
+            for k in near_ends
+            if all(g is S.Infinity or -1 not in self.signs(g) for g in (k - low, high - k))
+        )
+        if 0 not in signs or any(0 not in self.signs(substitute(term, {index: k})) for k in inside):
+            return signs - ZERO
+        return signs
+
+
+def _is_linear(form: Expr) -> bool:
+    units = (term.as_coeff_Mul()[1] for term in sympy.Add.make_args(form))
+    return is_lattice(form) and all(unit == 1 or unit.is_Symbol for unit in units)
+
+
+def _product(factors: Iterable[Signs]) -> Signs:
+    return reduce(lambda left, right: frozenset(a * b for a in left for b in right), factors, POSITIVE)
+
+
+def _sum(terms: Iterable[Signs]) -> Signs:
+    terms = list(terms)
+    signs = frozenset().union(*terms)
+    return ANY if signs >= NONZERO else signs - ZERO if any(0 not in term for term in terms) else signs
+
+
+def _by_digits(number: Expr) -> Signs:
+    """SymPy bounds the error of a closed expression, but extrapolates an infinite sum or product."""
+    if number.has(sympy.Sum, sympy.Product):
+        return ANY
+    try:
+        value = number.evalf(20, strict=True)
+    except PrecisionExhausted:
+        return ANY
+    return ANY if not value.is_Float or not value else POSITIVE if value > 0 else NEGATIVE

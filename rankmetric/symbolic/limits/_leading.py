@@ -1,0 +1,289 @@
+"""The leading term, constant factor included, as ρ, m - ρ and n - ρ grow at any speeds."""
+
+from typing import Any, NamedTuple
+
+import sympy
+from sympy import Basic, Dummy, Expr, S, Symbol
+
+from rankmetric.symbolic.algebra._fractions import Undefined
+from rankmetric.symbolic.algebra._setting import as_conditions, domain
+from rankmetric.symbolic.functions._base import SpecialFunction
+from rankmetric.symbolic.functions._independence import independent_tuples
+from rankmetric.symbolic.functions._qbinomial import qbinomial
+from rankmetric.symbolic.functions._qpochhammer import qpochhammer
+from rankmetric.symbolic.functions._substitution import substitute
+from rankmetric.symbolic.functions._symbols import d, m, n, q, rho
+from rankmetric.symbolic.limits._constants import Constants, is_whole, joined
+from rankmetric.symbolic.limits._expansion import Expansion
+from rankmetric.symbolic.limits._facts import Facts
+from rankmetric.symbolic.limits._limit import leading_along, restated
+from rankmetric.symbolic.limits._products import product_in_pochhammers
+from rankmetric.symbolic.limits._signals import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NONZERO,
+    POSITIVE,
+    ZERO,
+    Budget,
+)
+from rankmetric.symbolic.rates._indices import quote
+from rankmetric.symbolic.rates._names import matched_by_name
+from rankmetric.symbolic.rates._rate import base_of_powers
+
+_GROWING = (m, n, rho, d)
+_LARGE = Dummy("large")
+_SIGNS = {">": POSITIVE, ">=": NONNEGATIVE, "==": ZERO, "!=": NONZERO, "<=": NONPOSITIVE, "<": NEGATIVE}
+
+
+class Term(NamedTuple):
+    """coefficient * q^exponent * others.
+
+    The coefficient is rational in m, n and the radius. ``others`` holds growing powers of other bases.
+    """
+
+    coefficient: Expr
+    exponent: Expr = S.Zero
+    others: Expr = S.One
+
+
+def leading(expr: Expr, given: Any) -> Expr:
+    ours, theirs = matched_by_name(expr, (q, *_GROWING))
+    if rho in theirs and d in theirs:
+        raise ValueError("a leading term takes one radius: write d in terms of m, n and rho")
+    growing = [symbol for symbol in _GROWING if symbol in theirs]
+    conditions = [matched_by_name(condition, (q, *_GROWING))[0] for condition in as_conditions(given)]
+    try:
+        term = _at_any_speeds(ours, set(growing), conditions)
+    except ValueError:
+        if len(growing) != 1:
+            raise
+        term = leading_along(ours, growing[0], conditions)
+    return substitute(term, theirs)
+
+
+def _at_any_speeds(expr: Expr, growing: set[Expr], conditions: list[Basic]) -> Expr:
+    inward, known = restated(expr, conditions, set())
+    expr = substitute(expr, inward)
+    stated = [(form, NONNEGATIVE) for form in domain(expr)]
+    for condition in (substitute(condition, inward) for condition in conditions):
+        if condition.is_Relational:
+            stated.append((condition.lhs - condition.rhs, _SIGNS[condition.rel_op]))
+    facts = Facts((fact for fact in (*known, *stated) if _is_constant(fact[0])), Constants(Budget()))
+    base = base_of_powers(expr)
+    rules = LeadingTerms(base, next(iter(growing & {rho, d}), None), facts.given((q - 1, POSITIVE)))
+    try:
+        coefficient, exponent, others = rules(expr)
+    except Undefined:
+        raise ValueError(f"{quote(expr)} is not defined") from None
+    term = coefficient * base ** sympy.factor(exponent) * others
+    return substitute(term, {inner: symbol for symbol, inner in inward.items()})
+
+
+class LeadingTerms:
+    """Finds the ``Term`` whose ratio to an expression tends to 1."""
+
+    def __init__(self, base: Expr, radius: Symbol | None, facts: Facts) -> None:
+        self._base, self._facts = base, facts
+        # The quantities that grow are each written as a common large number plus an excess.
+        self._excesses = [Dummy() for _ in range(3)]
+        first, second, third = (_LARGE + excess for excess in self._excesses)
+        offset = S.Zero if radius is None else first
+        self._growing = {m: offset + second, n: offset + third} | ({} if radius is None else {radius: first})
+
+    def __call__(self, expr: Expr) -> Term:
+        self._facts.budget.spend(10)
+        if _is_constant(expr) or expr.is_polynomial(*_GROWING):
+            return Term(expr)
+        if expr.is_Add:
+            return self._sum_of(expr)
+        if expr.is_Mul:
+            coefficients, exponents, others = zip(*map(self, expr.args), strict=True)
+            return Term(sympy.Mul(*coefficients), sympy.Add(*exponents), sympy.Mul(*others))
+        if expr.is_Pow and _is_constant(expr.exp):
+            coefficient, exponent, rest = self(expr.base)
+            rational = expr.exp.is_Rational or _is_constant(coefficient)
+            if rational and (is_whole(expr.exp) or (rest == 1 and self._is_positive(coefficient))):
+                return Term(coefficient**expr.exp, exponent * expr.exp, rest**expr.exp)
+        elif expr.is_Pow and expr.exp.is_polynomial(*_GROWING):
+            own, rest = self._split(expr.base)
+            if _is_constant(rest) and own.is_polynomial(*_GROWING):
+                return Term(S.One, own * expr.exp, rest**expr.exp)
+        elif isinstance(expr, sympy.floor | sympy.ceiling):
+            if self._dominates(term := self(expr.args[0]), Term(S.One)):
+                return term
+        elif isinstance(expr, sympy.log | sympy.harmonic) and len(expr.args) == 1:
+            coefficient, exponent, rest = self(expr.args[0])
+            plain = rest == 1 and _is_constant(coefficient)
+            if plain and self._is_positive(coefficient) and self._grows(exponent):
+                return Term(exponent * sympy.log(self._base))
+        elif isinstance(expr, sympy.Sum):
+            return self(self._last_term(expr))
+        elif isinstance(expr, qbinomial):
+            top, k, base = expr.args
+            constant = self._euler(base, top) / (self._euler(base, k) * self._euler(base, top - k))
+            return Term(constant, self._speed(base) * k * (top - k))
+        elif isinstance(expr, independent_tuples):
+            base, dimension, count = expr.args
+            constant = self._euler(base, dimension) / self._euler(base, dimension - count)
+            return Term(constant, self._speed(base) * dimension * count)
+        elif isinstance(expr, qpochhammer):
+            return self._pochhammer(*expr.args)
+        elif isinstance(expr, sympy.Product):
+            _, low, high = expr.limits[-1]
+            converted = product_in_pochhammers(self._facts, expr)
+            if converted is not None and (high is S.Infinity or self._is_nonnegative(high - low + 1)):
+                return self(converted)
+        elif isinstance(expr, SpecialFunction) and (definition := expr._definition()) is not None:
+            return self(definition)
+        raise ValueError(f"no rule gives the leading term of {quote(expr)}")
+
+    def _sign(self, constant: Expr) -> int:
+        """Return the sign that a constant always has, or 0 if none is proved."""
+        signs = self._facts.signs(constant)
+        return min(signs) if len(signs) == 1 else 0
+
+    def _split(self, value: Expr) -> tuple[Expr, Expr]:
+        """Return e and c with value = c q^e."""
+        exponent, others = S.Zero, S.One
+        for factor in sympy.Mul.make_args(value):
+            base, power = factor.as_base_exp()
+            if base.is_negative and is_whole(power):
+                base, others = -base, others * (-1) ** power
+            speed = sympy.expand_log(sympy.log(base) / sympy.log(self._base), factor=True)
+            if speed.is_Rational:
+                exponent += speed * power
+            else:
+                others *= base**power
+        return sympy.expand(exponent), others
+
+    def _speed(self, base: Expr) -> Expr:
+        """Return the rational s with base = q^s."""
+        speed, others = self._split(base)
+        if others != 1 or not speed.is_Rational:
+            raise ValueError(
+                f"no rule applies to powers of {quote(base)}, which is not a power of {self._base}"
+            )
+        return speed
+
+    def _euler(self, base: Expr, count: Expr) -> Expr:
+        """Return the limit of the product of 1 - base^(-j) over 1 <= j <= count."""
+        if self._speed(base) > 0:
+            if self._grows(count):
+                return self._tidy(qpochhammer(1 / base, 1 / base, S.Infinity))
+            if _is_constant(count := sympy.expand(count)) and -1 not in self._facts.signs(count):
+                symbol = qpochhammer(1 / base, 1 / base, count)
+                return sympy.expand_func(symbol) if count.is_Integer else symbol
+        raise ValueError(f"no rule applies to a q-function in base {quote(base)} at the index {quote(count)}")
+
+    def _tidy(self, constant: Expr) -> Expr:
+        return Expansion(Dummy(), self._facts, 1).constant(constant)
+
+    def _pochhammer(self, a: Expr, base: Expr, length: Expr) -> Term:
+        """Take a symbol in which the powers at both ends each stay fixed, vanish or grow."""
+        infinite = length is S.Infinity
+        side = self._sign(base**2 - 1) if _is_constant(base) else 0
+        if side > 0 and not infinite:
+            return self._pochhammer(a * base ** (length - 1), 1 / base, length)
+        size, constant = self._split(a)
+        if side < 0 and (infinite or self._is_nonnegative(length)):
+            bounded = _is_constant(constant.replace(lambda f: f.is_Pow and f.base == -1, lambda _: S.One))
+            if bounded and self._grows(-size):
+                return Term(S.One)
+            if _is_constant(size) and _is_constant(constant):
+                if _is_constant(length) or self._grows(length):
+                    count = length if _is_constant(length) else S.Infinity
+                    return Term(self._tidy(qpochhammer(constant * self._base**size, base, count)))
+            elif not infinite:
+                last, factor = self._split(joined([a, base ** (length - 1)]))
+                if _is_constant(factor) and self._sign(factor) and (_is_constant(last) or self._grows(last)):
+                    final = factor * self._base**last
+                    scale = (-1) ** length * final**length * base ** (-length * (length - 1) / 2)
+                    return self(scale * qpochhammer(1 / final, base, length))
+        raise ValueError(f"no rule gives the leading term of {quote(qpochhammer(a, base, length))}")
+
+    def _grows(self, value: Expr) -> bool:
+        return not _is_constant(sympy.expand(value)) and self._is_nonnegative(value, strictly_growing=True)
+
+    def _is_nonnegative(self, value: Expr, strictly_growing: bool = False) -> bool:
+        """Prove it for large values: no power of the excesses has a coefficient that becomes negative."""
+        polynomial = value.xreplace(self._growing).as_poly(*self._excesses, _LARGE)
+        if polynomial is None or polynomial.is_zero:
+            return polynomial is not None and not strictly_growing
+        highest = {}
+        for (*powers, degree), coefficient in reversed(polynomial.terms()):
+            # A coefficient may be 0 only if no lower one stands behind it.
+            signs = self._facts.signs(coefficient)
+            highest[tuple(powers)] = degree, signs == POSITIVE or (not degree and signs <= NONNEGATIVE)
+        if strictly_growing and highest.get((0, 0, 0), (0, False))[0] == 0:
+            return False
+        return all(proved for _, proved in highest.values())
+
+    def _is_positive(self, coefficient: Expr) -> bool:
+        factors = (factor.as_base_exp()[0] for factor in sympy.Mul.make_args(coefficient))
+        return all(self._sign(f) > 0 if _is_constant(f) else self._grows(f) for f in factors)
+
+    def _dominates(self, large: Term, small: Term) -> bool:
+        # One side may be exponential in another, so a polynomial factor is never negligible.
+        gap, ratio = large.exponent - small.exponent, large.coefficient / small.coefficient
+        if any(f.as_base_exp()[0] not in (1, -1) for f in sympy.Mul.make_args(large.others / small.others)):
+            return False
+        if _is_constant(large.coefficient) and _is_constant(small.coefficient):
+            return 0 not in self._facts.signs(large.coefficient) and self._grows(gap)
+        if _is_constant(ratio):
+            return bool(self._sign(ratio)) and self._grows(gap)
+        return self._is_nonnegative(gap) and (self._grows(ratio) or self._grows(-ratio))
+
+    def _sum_of(self, expr: Expr) -> Term:
+        groups: dict[tuple[Expr, Expr], Expr] = {}
+        terms = [self(term) for term in expr.args]
+        leaders = [term for term in terms if not any(self._dominates(other, term) for other in terms)]
+        for coefficient, exponent, others in leaders:
+            shift, rest = sympy.expand(exponent).as_independent(*_GROWING, as_Add=True)
+            groups[rest, others] = groups.get((rest, others), S.Zero) + coefficient * self._base**shift
+        if len(leaders) == 1:
+            return leaders[0]
+        if len(groups) > 1 or not all(_is_constant(term.coefficient) for term in leaders):
+            raise ValueError(f"no term of {quote(expr)} is proved to outgrow the others")
+        [((exponent, others), coefficient)] = groups.items()
+        if not self._sign(coefficient):
+            raise ValueError(f"the leading terms of {quote(expr)} may cancel")
+        return Term(self._facts.field.write(self._facts.field.read(coefficient)), exponent, others)
+
+    def _last_term(self, expr: Expr) -> Expr:
+        """Return the last term of a sum, once the ratio of each term to the one before is proved to grow."""
+        if len(expr.limits) == 1:
+            [(index, first, last)] = expr.limits
+            exponent = self._uniform_exponent(expr.function, index, (first, last))
+            step = sympy.expand(exponent - exponent.xreplace({index: index - 1}))
+            if self._is_nonnegative(last - first) and self._throughout(
+                step, index, (first, last), grows=True
+            ):
+                return expr.function.xreplace({index: last})
+        raise ValueError(f"no rule applies: the last term of {quote(expr)} is not proved to outgrow the rest")
+
+    def _throughout(self, value: Expr, index: Symbol, ends: tuple[Expr, Expr], grows: bool = False) -> bool:
+        line, test = value.as_poly(index), self._grows if grows else self._is_nonnegative
+        return line is not None and line.degree() <= 1 and all(test(value.xreplace({index: e})) for e in ends)
+
+    def _uniform_exponent(self, term: Expr, index: Symbol, ends: tuple[Expr, Expr]) -> Expr:
+        """Return an e for which |term| / q^e stays between two positive constants, whatever the index."""
+        if not term.has(index):
+            return S.Zero
+        if term.is_Mul:
+            return sympy.Add(*(self._uniform_exponent(factor, index, ends) for factor in term.args))
+        if term.is_Pow:
+            if term.exp.is_Rational:
+                return term.exp * self._uniform_exponent(term.base, index, ends)
+            return S.Zero if term.base == -1 else self._speed(term.base) * term.exp
+        if isinstance(term, qbinomial | independent_tuples):
+            top, k, base = term.args if isinstance(term, qbinomial) else (*term.args[1:], term.args[0])
+            if self._speed(base) > 0 and all(self._throughout(x, index, ends) for x in (k, top - k)):
+                return self._speed(base) * k * (top - k if isinstance(term, qbinomial) else top)
+        elif isinstance(term, SpecialFunction) and (definition := term._definition()) is not None:
+            return self._uniform_exponent(definition, index, ends)
+        raise ValueError(f"no rule gives the leading term of a sum of {quote(term)}")
+
+
+def _is_constant(expr: Expr) -> bool:
+    return expr.free_symbols.isdisjoint(_GROWING)

@@ -1,0 +1,297 @@
+"""The series of a sum.
+
+Over a fixed range, the series of the terms are added. Over a range that grows or is infinite, a majorant
+locates the greatest terms. If the terms fall off ever faster from there, a few are expanded and the
+majorant bounds the rest. If they fall off at a fixed speed, the majorant is summable, and by Tannery's
+theorem the limit of the sum is the sum of the limits. Nothing else is exchanged.
+"""
+
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Dummy, Expr, Rational, S, Sum
+
+from rankmetric.symbolic.algebra._fractions import Undefined
+from rankmetric.symbolic.functions._substitution import peel, substitute
+from rankmetric.symbolic.limits._constants import expanded, is_lattice, line_in, powers_of
+from rankmetric.symbolic.limits._majorants import Distribute, Majorant, Majorants
+from rankmetric.symbolic.limits._signals import NEGATIVE, NONNEGATIVE, Residues, Split
+from rankmetric.symbolic.limits._transseries import (
+    ONE,
+    VANISHING,
+    Monomial,
+    Series,
+    X,
+    times,
+    written,
+)
+from rankmetric.symbolic.rates._domain import NoRuleError
+from rankmetric.symbolic.rates._indices import quote
+
+if TYPE_CHECKING:
+    from rankmetric.symbolic.limits._expansion import Expansion
+
+#: A sum of at most this many terms is written out at once, and a longer one only if no rule applies.
+_FEW_TERMS = 8
+MAX_WRITTEN_TERMS = 200
+
+
+def expand_sum(expansion: "Expansion", total: Expr) -> Series:
+    term, index, low, high = peel(total)
+    inner = Dummy(index.name, integer=True)
+    return _Summation(expansion, inner).over(substitute(term, {index: inner}), low, high)
+
+
+class _Summation:
+    """Expands sums over one index. ``window`` says that a summable majorant is already known."""
+
+    def __init__(self, expansion: "Expansion", index: Expr, window: bool = False) -> None:
+        self._expansion, self._index, self._window = expansion, index, window
+
+    def _at(self, expr: Expr, value: Expr) -> Expr:
+        return substitute(expr, {self._index: value})
+
+    def over(self, term: Expr, low: Expr, high: Expr) -> Series:
+        expansion = self._expansion
+        expansion.facts.budget.spend(20)
+        low, high = (expanded(expansion.settled(end)) for end in (low, high))
+        if not all(is_lattice(end) or end.is_infinite for end in (low, high)) or high - low in (
+            S.NaN,
+            -S.Infinity,
+        ):
+            raise NoRuleError(f"no rule applies to a sum from {quote(low)} to {quote(high)}")
+        count = high - low + 1
+        if count is not S.Infinity and not expansion.holds(count - 1):
+            return Series({}) if expansion.holds(count) else self.over(-term, high + 1, low - 1)
+        if count.is_Integer and count <= _FEW_TERMS:
+            return self._terms(term, low, 1, int(count))
+        if count.is_finite and expansion.is_fixed(count) and not expansion.is_fixed(low):
+            return self.over(self._at(term, low + self._index), S.Zero, count - 1)
+        common, term = term.as_independent(self._index, as_Add=False)
+        try:
+            return expansion.multiply(expansion(common), self._in_pieces(term, low, high))
+        except NoRuleError:
+            if not count.is_Integer or count > MAX_WRITTEN_TERMS:
+                raise
+            return self._terms(common * term, low, 1, int(count))
+
+    def _terms(self, term: Expr, start: Expr, step: int, count: int) -> Series:
+        return self._expansion.add(*(self._expansion(self._at(term, start + step * i)) for i in range(count)))
+
+    def _in_pieces(self, term: Expr, low: Expr, high: Expr) -> Series:
+        """Cut the range wherever a case depends on the index."""
+        expansion, index = self._expansion, self._index
+        finite = high - low is not S.Infinity
+        if term == 1 and finite:
+            return expansion(high - low + 1)
+        try:
+            if self._window or (finite and expansion.is_fixed(low) and expansion.is_fixed(high)):
+                return self._term_by_term(term, low, high)
+            return self._by_majorant(term, low, high)
+        except Split as split:
+            if index not in split.quantity.free_symbols:
+                raise
+            point = expansion.cut(split, index, line_in(split.quantity, index), low, high)
+            pieces = [(term, low, point - 1), (term, point, high)]
+        except Residues as residues:
+            if residues.symbol != index:
+                raise
+            step = residues.modulus
+            pieces = [
+                (
+                    self._at(term, step * index + residue),
+                    -expansion.floor((residue - low) / step) if low.is_finite else low,
+                    expansion.floor((high - residue) / step) if high.is_finite else high,
+                )
+                for residue in range(step)
+            ]
+        except Distribute as distribute:
+            others = sympy.Mul.make_args(term)
+            factor = next((f for f in others if f.as_base_exp()[0] == distribute.total), None)
+            if factor is None or not (factor.as_base_exp()[1].is_Integer and factor.as_base_exp()[1] > 0):
+                raise
+            pieces = [(part * (term / distribute.total), low, high) for part in distribute.total.args]
+        return expansion.add(*(self.over(*piece) for piece in pieces))
+
+    def _term_by_term(self, term: Expr, low: Expr, high: Expr) -> Series:
+        expansion, index = self._expansion, self._index
+        facts = expansion.facts.within(index, low, high)
+        if not self._window:
+            rough = expansion.variant(facts, order=1)
+            sizes = rough.greatest(rough(term).monomials)
+            if len(sizes) == 1 and (step := self._direction(sizes[0], low, high)):
+                return self._from_end(term, sizes[0], low, high, step)
+        series = expansion.variant(facts)(term)
+        parts = []
+        for monomial, value in series.terms.items():
+            coefficient = expansion.field.write(value)
+            if step := self._direction(monomial, low, high):
+                parts.append(
+                    self._from_end(coefficient * written(monomial, expansion.x), monomial, low, high, step)
+                )
+            else:
+                total = Sum(coefficient, (index, low, high))
+                parts.append(
+                    expansion.multiply(expansion(total), expansion.term(S.One, self._fixed(monomial, low)))
+                )
+        ends = (high if self._direction(error, low, high) < 0 else low for error in series.errors)
+        errors = [self._fixed(error, end) for error, end in zip(series.errors, ends, strict=True)]
+        return expansion.add(*parts, Series({}, tuple(errors)))
+
+    def _varies(self, monomial: Monomial) -> bool:
+        return any(
+            self._index in c.free_symbols or (not isinstance(scale, int) and self._varies(scale))
+            for scale, c in monomial
+        )
+
+    def _fixed(self, monomial: Monomial, value: Expr) -> Monomial:
+        """Return a monomial at one index."""
+        if not self._varies(monomial):
+            return monomial
+        if value.is_infinite or any(
+            not isinstance(scale, int) and self._varies(scale) for scale, _ in monomial
+        ):
+            raise NoRuleError(f"no rule locates the greatest term of a sum over {self._index.name}")
+        return times(ONE, frozenset((scale, expanded(self._at(c, value))) for scale, c in monomial))
+
+    def _direction(self, monomial: Monomial, low: Expr, high: Expr) -> int:
+        """Return 1 if each index outgrows the next, -1 if each outgrows the last, and 0 if they are alike."""
+        if not self._varies(monomial) or (
+            high - low is not S.Infinity and not self._expansion.holds(high - low - 1)
+        ):
+            return 0
+        inside = self._expansion.variant(self._expansion.facts.within(self._index, low, high - 1))
+        return inside.growth(times(monomial, self._fixed(monomial, self._index + 1), -1))
+
+    def _from_end(self, term: Expr, size: Monomial, low: Expr, high: Expr, step: int) -> Series:
+        """Expand the first or the last terms of a sum, given the size of every term."""
+        start, count = low if step > 0 else high, self._taken(low, high)
+        if start.is_infinite:
+            raise NoRuleError(f"no rule locates the greatest term of a sum over {self._index.name}")
+        terms = self._terms(term, start, step, count)
+        if count < self._expansion.order:
+            return terms
+        return self._expansion.add(terms, Series({}, (self._fixed(size, start + step * count),)))
+
+    def _taken(self, low: Expr, high: Expr) -> int:
+        """Return how many terms to expand: as many as the order, if there are as many."""
+        order = self._expansion.order
+        if high - low is S.Infinity:
+            return order
+        return next(
+            (count for count in range(1, order) if not self._expansion.holds(high - low - count)), order
+        )
+
+    def _by_majorant(self, term: Expr, low: Expr, high: Expr) -> Series:
+        expansion, index = self._expansion, self._index
+        if (bound := Majorants(expansion, index, low, high)(term)) is None:
+            return Series({})
+        powers = powers_of(bound.logarithm, index)
+        if powers is None or max(powers, default=0) > 2:
+            raise NoRuleError(f"the logarithm of {quote(term)} is not quadratic in {index.name}")
+        curvature, slope = powers.get(2, S.Zero), powers.get(1, S.Zero)
+        if (bend := expansion.sign(curvature)) > 0:
+            return self._from_both_ends(term, bound, low, high)
+        falls = {}
+        for end, step in ((low, 1), (high, -1)):
+            if end.is_finite:
+                falls[end, step] = fall = expanded(-curvature * (2 * end * step + 1) - slope * step)
+                if expansion.trend(fall) > 0:
+                    return self._steeply(term, bound, low, high, step)
+        for (end, step), fall in falls.items():
+            if expansion.trend(fall) == 0 and bend and expansion.trend(curvature):
+                first = expansion(self._at(term, end))
+                return expansion.add(first, self.over(term, low + max(step, 0), high + min(step, 0)))
+            if expansion.trend(fall) == 0 and (bend or expansion.sign(fall) > 0):
+                return self._around(term, bound, end, low, high, bend)
+        if not bend:
+            if expansion.sign(slope) == 0 and high - low is not S.Infinity:
+                return self._level(term, bound, low, high)
+            raise NoRuleError(
+                f"the terms {quote(term)} have no summable bound, so limit and sum are not exchanged"
+            )
+        vertex, fixed, _ = expansion.parts(expansion(-slope / (2 * curvature)))
+        centre = sympy.Add(
+            *(expansion.field.write(c) * written(key, expansion.x) for key, c in vertex.terms.items())
+        )
+        if expansion.trend(curvature):
+            raise Split(
+                index - expansion.floor(centre + expansion.field.write(fixed)) - 1, (NONNEGATIVE, NEGATIVE)
+            )
+        return self._around(term, bound, expansion.floor(centre), low, high, bend)
+
+    def _size(self, bound: Majorant, place: Expr, spread: Expr = S.One) -> Monomial:
+        """Return the majorant at an index, with its polynomials anywhere within ``spread`` of it."""
+        expansion, offset = self._expansion, Dummy()
+        size = expansion.size(self._at(bound.logarithm, place))
+        for polynomial, count in bound.polynomials:
+            powers = powers_of(self._at(polynomial, place + offset * spread), expansion.x) or {0: S.Zero}
+            degree = max(powers)
+            if expansion.holds(count):
+                size = times(size, X, degree * count)
+                continue
+            # A whole number that is not 0 is at least 1, and so 1/|x + j| is at most (1 + |j|)/x.
+            lines = [line_in(polynomial, symbol) for symbol in (self._index, expansion.x)]
+            linear = all(line is not None and line[0].is_Rational for line in lines)
+            if degree and linear and spread == 1:
+                size = times(size, X, count)
+        return size
+
+    def _steeply(self, term: Expr, bound: Majorant, low: Expr, high: Expr, step: int) -> Series:
+        start, count = low if step > 0 else high, self._taken(low, high)
+        terms = self._terms(term, start, step, count)
+        if count < self._expansion.order:
+            return terms
+        return self._expansion.add(terms, Series({}, (self._size(bound, start + step * count),)))
+
+    def _from_both_ends(self, term: Expr, bound: Majorant, low: Expr, high: Expr) -> Series:
+        """A convex logarithm is greatest at an end of any range."""
+        expansion, count = self._expansion, self._expansion.order
+        if high - low is S.Infinity:
+            raise NoRuleError(
+                f"the terms {quote(term)} have no summable bound, so limit and sum are not exchanged"
+            )
+        length = expansion.lead(expansion(high - low))[0]
+        errors = [
+            times(length, self._size(bound, place, high - low)) for place in (low + count, high - count)
+        ]
+        ends = (self._terms(term, low, 1, count), self._terms(term, high, -1, count))
+        return expansion.add(*ends, Series({}, tuple(errors)))
+
+    def _level(self, term: Expr, bound: Majorant, low: Expr, high: Expr) -> Series:
+        """Bound a sum whose terms are all of one size. It gives a limit only where that is 0."""
+        length = self._expansion.lead(self._expansion(high - low))[0]
+        return Series({}, (times(length, self._size(bound, low, high - low)),))
+
+    def _around(self, term: Expr, bound: Majorant, centre: Expr, low: Expr, high: Expr, bend: int) -> Series:
+        """Apply Tannery's theorem to the terms at a fixed offset from the greatest."""
+        expansion, index = self._expansion, self._index
+        step = -1 if centre == high else 1
+        moved = powers_of(self._at(bound.logarithm, centre + step * index), index) or {}
+        if not all(expansion.is_fixed(c) for degree, c in moved.items() if degree):
+            raise NoRuleError(
+                f"no rule gives the terms {quote(term)} a bound that is the same for all large sizes"
+            )
+        ends = [step * (end - centre) for end in (low, high)][::step]
+        ends = [
+            end if end.is_infinite or not expansion.trend(end) else expansion.trend(end) * S.Infinity
+            for end in ends
+        ]
+        offset = Dummy(index.name, integer=True)
+        size = self._size(bound, centre)
+        term = self._at(term, centre + step * offset)
+        try:
+            series = _Summation(expansion, offset, window=True).over(term, *ends)
+        except Undefined:
+            raise NoRuleError(f"the terms {quote(term)} may be undefined") from None
+        rational = all(
+            c.is_nonnegative or all(line_in(p, s) for s in (index, expansion.x)) for p, c in bound.polynomials
+        )
+        if not (bound.analytic and rational):
+            unknown = VANISHING
+        elif bend:
+            # The terms far from the centre are below this, and the series of the others hold uniformly.
+            unknown = frozenset({(times(ONE, X, Rational(3, 2)), S.NegativeOne)})
+        else:
+            unknown = times(ONE, X, -4 * expansion.order)
+        return expansion.add(series, Series({}, (times(size, unknown),)))
