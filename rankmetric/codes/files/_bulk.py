@@ -1,7 +1,7 @@
 """Read the middle of a large file with NumPy.
 
 Only the two ends of the file go through the readers, which decide what the lines mean. Every line between
-must have the same punctuation as those that border it, and differ from them in its numbers alone.
+must have the same punctuation as those that border it, and differ in its numbers alone, or be blank.
 """
 
 import io
@@ -21,6 +21,8 @@ CHUNK_BYTES = 1 << 20
 DIGITS = b"0123456789"
 HEX_DIGITS = DIGITS + b"abcdefABCDEFx"
 PUNCTUATION = b' \t\r\n,;&|"[](){}\\'
+# A blank line, or a comment that can state nothing.
+GAP = re.compile(rb"[ \t]*(# (?!.*(name|type|ndims|more))[ -<>-~]*)?\r?")
 
 
 class NotUniformError(Exception):
@@ -33,22 +35,24 @@ class Middle:
 
     head: bytes
     tail: bytes
-    #: The rows of the middle, between the last line of the head and the first of the tail.
+    #: The rows from the last line of the head to the first of the tail, and the numbers of their lines.
     numbers: np.ndarray
+    lines: np.ndarray
 
     @property
-    def last_head_line(self) -> int:
-        return self.head.count(b"\n")
+    def has_gaps(self) -> bool:
+        """Whether blank lines or comments were passed over."""
+        return int(self.lines[-1] - self.lines[0]) >= len(self.lines)
 
     def line_numbers(self) -> Iterator[int]:
         """Return the numbers that the lines of the two ends have in the file."""
-        return chain(range(1, self.last_head_line + 1), count(self.last_head_line + len(self.numbers) - 1))
+        return chain(range(1, int(self.lines[0]) + 1), count(int(self.lines[-1])))
 
     def splice(
         self, values: np.ndarray, lines: list[int], is_plain: bool, is_counted: bool
     ) -> tuple[np.ndarray, Any]:
         """Return all the rows and their lines, if the two that border the middle were read as they stand."""
-        above, below = self.last_head_line, self.last_head_line + len(self.numbers) - 1
+        above, below = self.lines[[0, -1]].tolist()
         if not is_plain or lines.count(above) != 1 or lines.count(below) != 1:
             raise NotUniformError
         cut, labels = lines.index(below), self.numbers.shape[1] - values.shape[1]
@@ -57,34 +61,49 @@ class Middle:
             raise NotUniformError
         if is_counted and labels and not (np.diff(self.numbers[:, 0]) == 1).all():
             raise NotUniformError
-        every_line = np.concatenate([lines[:cut], np.arange(above + 1, below), lines[cut:]])
+        every_line = np.concatenate([lines[:cut], self.lines[1:-1], lines[cut:]])
         return np.concatenate([values[:cut], rows[1:-1], values[cut:]]), every_line
 
 
 def read_middle(stream: BinaryIO, size: int, tick: Callable[[float], None]) -> Middle:
     """Split a file of this size, or raise NotUniformError."""
+    if size < 8 * END_BYTES:
+        raise NotUniformError
     head = stream.read(END_BYTES) + stream.readline(CHUNK_BYTES)
-    if (
-        size < 8 * END_BYTES
-        or not head.endswith(b"\n")
-        or re.search(b"\r[^\n]", head)
-        or _text.encoding_of(head)
-    ):
+    sample = _next_row(stream)
+    first, head = stream.tell() - len(sample), head + _read_back(stream, len(head))
+    if not head.endswith(b"\n") or re.search(b"\r[^\n]", head) or _text.encoding_of(head):
         raise NotUniformError
     stream.seek(size - END_BYTES)
-    end = size - END_BYTES + len(stream.readline())
-    tail = stream.read()
-    sample = head[head.rfind(b"\n", 0, -1) + 1 :]
-    if b"\n" not in tail or end <= len(head):
+    stream.readline()
+    last = _next_row(stream)
+    end, tail = stream.tell(), last + stream.read()
+    if not last.endswith(b"\n") or end - len(last) <= len(head):
         raise NotUniformError
-    parser, end = _Parser(sample), end + tail.index(b"\n") + 1
-    stream.seek(len(head) - len(sample))
-    parts = []
+    parser, parts, lines, number = _Parser(sample), [], [], head.count(b"\n")
+    stream.seek(first)
     while (left := end - stream.tell()) > 0:
         chunk = stream.read(min(CHUNK_BYTES, left))
-        parts.append(parser.rows(chunk if chunk.endswith(b"\n") else chunk + stream.readline()))
+        chunk += b"" if chunk.endswith(b"\n") else stream.readline()
+        rows, places = parser.rows(chunk)
+        parts.append(rows)
+        lines.append(number + places)
+        number += chunk.count(b"\n")
         tick(stream.tell() / size)
-    return Middle(head, tail, np.concatenate(parts))
+    return Middle(head, tail, np.concatenate(parts), np.concatenate(lines))
+
+
+def _next_row(stream: BinaryIO) -> bytes:
+    while (line := stream.readline(CHUNK_BYTES)) and GAP.fullmatch(line.removesuffix(b"\n")):
+        pass
+    return line
+
+
+def _read_back(stream: BinaryIO, start: int) -> bytes:
+    """Return what lies between a place and the present one."""
+    end = stream.tell()
+    stream.seek(start)
+    return stream.read(end - start)
 
 
 class _Parser:
@@ -113,15 +132,20 @@ class _Parser:
         kept[1:] &= ~(is_digit[1:] & is_digit[:-1])
         return np.compress(kept, codes).tobytes()
 
-    def rows(self, chunk: bytes) -> np.ndarray:
-        shape = (chunk.count(b"\n"), len(self.tokens))
-        if self._layout(chunk) != self.layout * shape[0]:
-            raise NotUniformError
+    def rows(self, chunk: bytes) -> tuple[np.ndarray, np.ndarray]:
+        """Return the numbers, and the place of each row among the lines."""
+        places = np.arange(chunk.count(b"\n"))
+        if self._layout(chunk) != self.layout * len(places):
+            lines = chunk.split(b"\n")[:-1]
+            kept = [i for i, line in enumerate(lines) if not GAP.fullmatch(line)]
+            chunk, places = b"\n".join([*(lines[i] for i in kept), b""]), np.array(kept)
+            if not kept or self._layout(chunk) != self.layout * len(places):
+                raise NotUniformError
         try:
-            values = self._numbers(chunk.translate(self.spaces)).reshape(shape)
+            values = self._numbers(chunk.translate(self.spaces)).reshape(len(places), len(self.tokens))
         except ValueError:
             raise NotUniformError from None
-        return values.astype(np.min_scalar_type(int(values.max())))
+        return values.astype(np.min_scalar_type(int(values.max()))), places
 
     def _numbers(self, text: bytes) -> np.ndarray:
         if self.float_limit:

@@ -45,6 +45,14 @@ def definitions(prose: list[str]) -> dict[str, str]:
     return found
 
 
+def names_generators(prose: list[str]) -> bool:
+    """Return whether the rows seem to generate the code."""
+    return any(
+        re.search(r"(?i)(generator|basis)\smatri|generators|(?<!non)(?<!non-)linear\s.*code", line)
+        for line in prose
+    )
+
+
 def names_parity_checks(prose: list[str]) -> bool:
     """Return whether the rows seem to be those of a parity check matrix."""
     is_checks = any(re.search(r"(?i:parity|check.?mat)|^H$", line) for line in prose)

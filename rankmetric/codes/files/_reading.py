@@ -130,10 +130,10 @@ class _Reader:
         return self._read_text(_text.decode(stream.read()), None)
 
     def _read_large(self, stream: BinaryIO, size: int, start: bytes) -> tuple[Code, list[str]]:
-        is_one_line = start.count(b"\n") < 20 and start.count(b"],") + start.count(b"),") > 20
+        is_one_line = start.count(b"\n") < 20 and len(re.findall(rb"[\])}],", start)) > 20
         if is_one_line or (_text.encoding_of(start) and size > len(start)):
             data = _text.decode(stream.read()).encode()
-            for end in (b"],", b"),", b"},") if is_one_line else ():
+            for end in (end for end in (b"],", b"),", b"},") if is_one_line and end in start):
                 data = data.replace(end, end + b"\n")
             stream, size = io.BytesIO(data), len(data)
         middle = _bulk.read_middle(stream, size, self._advance)
@@ -156,7 +156,7 @@ class _Reader:
     def _read_text(self, text: str, middle: _bulk.Middle | None) -> tuple[Code, list[str]]:
         if not text.strip():
             raise ValueError("the file is empty")
-        start = re.sub(r"(?m)^[ \t]*(#|//).*$", "", text) if re.search("#|//", text) else text
+        start = re.sub(r"(?m)^[ \t]*(#|//).*$", "", text) if "#" in text or "//" in text else text
         is_json = self.format == "json" if self.format else SUFFIXES.get(self.suffix) == "json"
         if not re.match(r"\s*\[", start) and (
             is_json or (not self.format and re.match(r'\s*\{\s*("|$)', start))
@@ -171,7 +171,8 @@ class _Reader:
             raise ValueError("the file lists words, so it has no span to choose")
         out, last = self._printout(settings), lines[-1].number
         out.tick = lambda number: None if number % 4096 else self._advance(number / last)
-        kind, rows = "generators" if "span" in settings else "words", []
+        kind = "generators" if "span" in settings else "words"
+        rows: Any = []
         if is_skip:
             if middle:
                 raise _bulk.NotUniformError
@@ -197,7 +198,7 @@ class _Reader:
         if middle is None:
             return _json.read_code(_json.parse(text), self.given)
         lines = text.split("\n")
-        lines.insert(middle.last_head_line, f'"{_json.GAP}",')
+        lines.insert(int(middle.lines[0]), f'"{_json.GAP}",')
         try:
             data = _json.parse("\n".join(lines))
         except ValueError:

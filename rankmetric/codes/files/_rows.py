@@ -8,7 +8,7 @@ import numpy as np
 
 from rankmetric._arguments import as_field_order, as_integer
 from rankmetric.codes.files import _hints, _settings
-from rankmetric.codes.files._bulk import Middle
+from rankmetric.codes.files._bulk import Middle, NotUniformError
 from rankmetric.codes.files._entries import THOUSANDS, Entries, generator_modulus, whole_number
 from rankmetric.codes.files.printouts._fields import Kind, kind
 from rankmetric.codes.files.printouts._printout import Printout, Row, option
@@ -38,15 +38,22 @@ def read_words(
     entries = Entries(rows)
     _check_shape(rows, out)
     sizes = list(map(len, blocks)) if is_marked else _block_sizes(rows)
-    if as_matrices and (is_marked or len(sizes) > 1):
+    has_blocks = is_marked or len(sizes) > 1
+    if middle and (has_blocks or middle.has_gaps) and (as_matrices or "span" in settings):
+        raise NotUniformError  # The blocks of the middle were not counted.
+    if as_matrices and has_blocks:
         settings = {"m": sizes[0]} | settings
     settings = _settings.settle({}, {"n": len(rows[0].fields)} | settings, "m")
     is_typed = bool(entries.names) or out.is_packed
     space = _space(settings, given, out, is_typed and not as_matrices)
     home = base_field(q) if as_matrices else space._field
     values = _values(entries, home, settings, out, as_matrices, middle)
+    if "span" not in settings and out.header is None and _hints.names_generators(out.prose):
+        out.doubts.append(
+            "read a list of words, though the file speaks of a linear code; for generators give span (--span)"
+        )
     if as_matrices:
-        _check_matrices(rows, sizes if len(sizes) > 1 or is_marked else [], len(values), space)
+        _check_matrices(rows, sizes if has_blocks else [], len(values), space)
         return space, pack(values.reshape(-1, space.m, space.n), q)
     out.doubts += out.word_doubts
     if out.matrices is None and not is_marked:

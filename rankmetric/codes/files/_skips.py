@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from itertools import accumulate, islice
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from rankmetric.codes.space._checks import check_listing
 from rankmetric.codes.space._notation import SUPERSCRIPTS
 from rankmetric.codes.space._space import RankSpace
 
+BLOCK = 1 << 16
 PLAIN_DIGITS = str.maketrans(SUPERSCRIPTS, "0123456789")
 PLAIN_LINE = re.compile(r"[0-9 ^]*")
 SKIP = re.compile(r"([0-9]{1,4300})(?:\^([1-9][0-9]{0,99}))?")
@@ -61,12 +61,17 @@ def read_skips(lines: list[Line], space: RankSpace, tick: Callable[[int], None])
             check_listing(len(skips) + count, "words")
             skips += [skip] * count
     check_listing(len(skips), "words")
-    if size > 2**64:
-        places = accumulate(skips, lambda place, skip: place + skip + 1, initial=-1)
-        return np.array(list(map(space._unpack, islice(places, 1, None))), dtype=object)
-    rest = np.cumsum(np.array(skips, dtype=np.uint64)) + np.arange(len(skips), dtype=np.uint64)
-    words = np.empty((len(skips), space.n), dtype=np.min_scalar_type(space._field.order - 1))
-    for column in range(space.n - 1, 0, -1):
-        rest, words[:, column] = np.divmod(rest, np.uint64(space._field.order))
-    words[:, 0] = rest
+    return _words(skips, space)
+
+
+def _words(skips: list[int], space: RankSpace) -> np.ndarray:
+    order, reached = space._field.order, 0
+    words = np.empty((len(skips), space.n), dtype=np.min_scalar_type(order - 1))
+    dtype = np.uint64 if space.size <= 2**64 and order < 2**64 else object
+    for first in range(0, len(skips), BLOCK):
+        rest = np.cumsum(np.array(skips[first : first + BLOCK], dtype=dtype) + 1) - 1 + reached
+        reached = int(rest[-1]) + 1
+        for column in reversed(range(space.n)):
+            words[first : first + BLOCK, column] = rest % order
+            rest //= order
     return words

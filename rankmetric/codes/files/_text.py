@@ -16,6 +16,8 @@ MARKS = (
 )
 # A spreadsheet's #N/A or #REF! is a bad entry, not the start of a comment.
 COMMENT = re.compile(r"(?:(?<![^\s,;])\"\s*)?(#(?!N/A|[A-Z/0]+[!?])|%|//)")
+# A comma alone may part two matrices.
+EMPTY = re.compile(r"(?!\s*,\s*$)([\s,;\"]|\(\)|\[\])*")
 BLOCK_COMMENT = re.compile(r"\(\*.*?\*\)|/\*.*?\*/", re.DOTALL)
 SETTING = re.compile(
     r"\b(q|m|n|words|generators|modulus|base_modulus|span)=([\w:^*]+(?: ?[-+] ?[\w^*]+(?![\w=]))*)"
@@ -54,9 +56,12 @@ def decode(data: bytes) -> str:
         if encoding:
             raise ValueError(f"the {encoding} text is cut off or damaged at byte {error.start}") from None
         text = data.decode("cp1252", errors="replace")  # The numbers are the same in every code page.
-    if re.search("[\0\x02]", text):
+    if "\0" in text or "\x02" in text:
         raise ValueError("this is not a text file; export it as CSV or JSON")
-    return re.sub("\r+\n?", "\n", re.sub("[\ufeff\u200b\x1a]", "", text))
+    text = text.replace("\ufeff", "").replace("\u200b", "").replace("\x1a", "")
+    text = re.sub("\r+\n?", "\n", text) if "\r" in text else text
+    # A terminal's colours, and Markdown's fences.
+    return re.sub(r"(?m)\x1b\[[0-9;]*m|^```\w*$", "", text) if "\x1b" in text or "```" in text else text
 
 
 def split_lines(text: str, numbers: Iterable[int] | None = None) -> Text:
@@ -64,11 +69,10 @@ def split_lines(text: str, numbers: Iterable[int] | None = None) -> Text:
     found, content = Text([], [], {}), ""
     if "*)" in text or "*/" in text:
         text = BLOCK_COMMENT.sub(lambda match: _blanked(match, found.comments), text)
-    has_comments = bool(re.search("[#%/]", text))
     for number, line in zip(numbers or count(1), text.split("\n"), strict=False):
-        comment = COMMENT.search(line) if has_comments else None
+        comment = COMMENT.search(line) if "#" in line or "%" in line or "/" in line else None
         content = line[: comment.start()] if comment else line
-        content = content if re.search(r"[^\s,;\"]", content) or content.strip() == "," else ""
+        content = "" if EMPTY.fullmatch(content) else content
         if comment:
             content = _read_comment(Line(number, line[comment.start(1) :]), content, found)
         found.lines.append(Line(number, content))

@@ -34,6 +34,8 @@ def lines(form, first=0):
     [
         "Title\nx,y,z\n" + lines("{},{},{}\r\n"),
         lines("{:5} {:5} {:5}\n") + "# end",
+        lines("# word {i}\n{} {} {}\n\n"),
+        "V1 V2 V3\n" + lines("{i} {} {} {}\n\n", 1),
         ",0,1,2\n" + lines("{i},{},{},{}\n"),
         '"V1" "V2" "V3"\n' + lines('"{i}" {} {} {}\n', 1),
         "V1 V2 V3\n" + lines("{i} {} {} {}\n", 1),
@@ -45,7 +47,7 @@ def lines(form, first=0):
         json.dumps(ROWS),
         lines("{};{};{}\n").encode("utf-16"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_a_uniform_middle_is_read_in_bulk(text, read, spliced):
     code, notes = read(text, 2, 9)
@@ -56,6 +58,8 @@ def test_a_uniform_middle_is_read_in_bulk(text, read, spliced):
     ("line", "message"),
     [
         ("1,512,3", "entry 2 of line 701 is 512"),
+        ("\n# note\n1,512,3", "entry 2 of line 703 is 512"),
+        ("# q=3 m=9", "q = 3"),
         ("1,2", "line 701 has 2 entries"),
         ("1,,2,3", "line 701, entry 2 is empty"),
         ("1 2,3,", "line 701, entry 1"),
@@ -75,8 +79,13 @@ def test_what_only_the_middle_shows_is_not_missed(read):
     rows[700], rows[701] = rows[701], rows[700]
     code, notes = read("\n".join(["V1 V2 V3", *rows]), 2, 11)
     assert code.space.n == 4 and "may label the rows" in notes[0]
-    rows = lines("{} {} {}\n").splitlines()
-    assert read("\n".join([*rows[:700], "", "# more", *rows[700:]]), 2, 9)[0].translates == ROWS
+    blocks = "\n".join(
+        "\n".join(" ".join(map(str, row)) for row in SPACE.to_matrix(x)) + "\n" for x in ROWS[:200]
+    )
+    assert (
+        read(blocks, 2, 9, matrices=True)[0].translates == ROWS[:200]
+        and "matrices" in read(blocks, 2, 9)[1][0]
+    )
     with pytest.raises(ValueError, match="line 701, entry 1"):
         read(
             lines("{:.2f} {:.2f} {:.2f}\n").replace(f"\n{ROWS[700][0]}.00 {ROWS[700][1]}.", "\n1.50 1."), 2, 9

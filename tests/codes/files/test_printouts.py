@@ -40,7 +40,8 @@ def test_the_sample_files_hold_the_stated_codes(case, read):
         "(a, a^2, a^3)\n(1, a + 1, 0)",
         "[    a|  a^2   a^3]\n[-----+-----------]\n[    1|a + 1     0]",
         "sage: F.<a> = GF(16)\nsage: G = matrix(F, [[a, a^2, a^3], [1, a+1, 0]])",
-        "sage: G = matrix(F, [[a, a^2, a^3],\n....: [1, a^4, 0]]); G\n[ a a^2 a^3]\n[ 1 a + 1 0]\nsage: ",
+        "sage: G = random_matrix(F, 2, 3)\nsage: G\n[ a a^2 a^3]\n[ 1 a + 1 0]\nsage: ",
+        "```sage\n\x1b[32m[a a^2 a^3]\x1b[0m\n[1 a^4 0]\n```",
         "F.<a> = GF(2^4)\nG = Matrix(GF(16, 'a'), 2, 3, [a, a**2, a**3, 1, a**4, 0])",
         "[3, 2] linear rank metric code over GF(16)/GF(2)\n[a a^2 a^3]\n[1 a^19 0]",
         "Vector space of degree 3 and dimension 2 over Finite Field in a of size 2^4\nUser basis matrix:\n"
@@ -134,7 +135,8 @@ def test_the_sample_files_hold_the_stated_codes(case, read):
 )
 def test_one_matrix_in_many_spellings(text, read):
     code, notes = read(text, 2, 4)
-    assert code.translates == ROWS and not doubts(notes)
+    assert code.translates == ROWS and all("give span" in note for note in doubts(notes))
+    assert bool(doubts(notes)) == ("inear" in text or "basis" in text or "generators" in text)
 
 
 @pytest.mark.parametrize(
@@ -252,7 +254,12 @@ def test_a_file_with_two_readings_warns_and_an_option_chooses(text, released, op
         ("[2, 4,\n 8, 1]", "give n to choose"),
         ("Word 2 4 8 of Smith\n1 3 0", "took line 1 for a title"),
         ("x^0,x^1,x^2\n2,4,8", "took line 1 for a header"),
-        ("[x, y, z]\n[2, 4, 8]", "took the first row for a header"),
+        ("[x, y, z]\n[2, 4, 8]", "took line 1 for a header"),
+        ("w^q w^{q^2} w^q\n1 1 0", "took line 1 for a header"),
+        ("ff ab cd\n10 11 12", "took line 1 for a header"),
+        ('"1","2","3"\n2,4,8', "may be a header"),
+        ("x3,x2,x1\n2,4,8", "order of the file"),
+        ("sage: G = matrix([[2, 4, 8],\n....: [1, 3, 0]])\nsage: G.rank()\n2", "not the input on line 1"),
         ("x1,x2,rank\n2,4,2", "kept the column 'rank'"),
         ("0001 0010\n0011 0000", "look like digits"),
         ("H = [2 4 8]", "parity checks"),
@@ -296,6 +303,9 @@ def test_other_doubts_are_voiced(text, message, read):
         ("[a b 1]\n[1 1 0]", "one generator"),
         ("a^2 b^3 a\n1 1 0", "one generator"),
         ("a,b,c\n1,a^2,0", "header or a row"),
+        ("one,two,4\n1,3,0", "header or a row"),
+        ("1,[[1,0],[0,1]]", "nested lists"),
+        ("\\alpha \\begin{pmatrix}\n1&0\\\\\n0&1\n\\end{pmatrix}", "closes no bracket"),
         ("[a 3 1]", "must be below 2"),
         ("[2*a 1 1]", "must be below 2"),
         ("1 0A 1\n0 1 1", "not '0A'"),
@@ -315,7 +325,7 @@ def test_other_doubts_are_voiced(text, message, read):
         ("[[[1, 0], [0, 1]]]", "has 2 rows, not m = 4"),
         ("[[[[1]]], [[[1]]]]", "nested more deeply"),
         ("[" * 5000, "nested too deeply"),
-        ("[]", "line 1 has 0 entries"),
+        ("[[], []]", "line 1 has 0 entries"),
         ("__import__('os').getcwd()", "no words"),
     ],
 )

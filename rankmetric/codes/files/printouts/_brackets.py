@@ -89,6 +89,7 @@ def _node(group: Group, out: Printout, parent: str) -> Node:
 
 
 def _entries(text: str) -> list[str]:
+    text = text.replace("&", ",")
     if "," not in text:
         return split_at_spaces(text.replace("|", " "))
     return [intern(entry.strip().strip("\"'")) for entry in text.strip().removesuffix(",").split(",")]

@@ -35,14 +35,20 @@ def _counts(rows: list[Row]) -> bool:
     if labels[0] not in ("0", "1") or not all(label.isdecimal() and len(label) < 20 for label in labels):
         return False
     steps = zip(pairwise(map(int, labels)), pairwise(row.line for row in rows), strict=True)
-    return all(b - a == 1 or b - a == below - above > 100 for (a, b), (above, below) in steps)
+    return all(b - a == 1 or 10 < b - a <= below - above > 100 for (a, b), (above, below) in steps)
 
 
-def _is_series(names: list[str]) -> bool:
+def series_order(names: list[str]) -> list[int]:
+    """Return the numbers in names that are like V1, V2, V3 or 0, 1, 2, in any order."""
+    parts = [re.fullmatch(r"([^\W\d]*)[ .]?(\d{1,19})", name) for name in names]
+    found = [(part[1], int(part[2])) for part in parts if part]
+    is_whole = bool(found) and sorted(found) == [(found[0][0], min(found)[1] + i) for i in range(len(names))]
+    return [number for _, number in found] if is_whole else []
+
+
+def is_series(names: list[str]) -> bool:
     """Return whether the names are like V1, V2, V3 or 0, 1, 2."""
-    parts = [re.fullmatch(r"([^\W\d]*)[ .]?(\d+)", name) for name in names]
-    found = [(part[1], int(part[2])) for part in parts if part and len(part[2]) < 20]
-    return bool(found) and found == [(found[0][0], found[0][1] + i) for i in range(len(names))]
+    return bool(order := series_order(names)) and order == sorted(order)
 
 
 def _right_edges(text: str) -> list[int]:
@@ -58,7 +64,7 @@ def label_columns(headings: list[tuple[Line, Row]], lines: list[Line], rows: lis
     if len(names) == width and names[0].lower() in BLANK_HEADINGS:
         return 1 + (names[1] == "Unnamed: 0")  # pandas wrote the table, read it and wrote it again.
     # GAP's z2, z3 are elements.
-    if len(rows) > 1 and re.match(r"(?!z\d)[^\W\d]", labels[0]) and _is_series(labels):
+    if len(rows) > 1 and re.match(r"(?!z\d)[^\W\d]", labels[0]) and is_series(labels):
         return 1
     counts, is_quoted = _counts(rows), all(QUOTED_LABEL.fullmatch(line.text) for line in lines)
     for line, header in headings:
@@ -79,9 +85,9 @@ def _is_announced(
         return True
     names, width = headings[-1][1].fields if headings else [], len(rows[0].fields)
     if len(names) != width:
-        return len(names) == width - 1 and _is_series(names)
+        return len(names) == width - 1 and is_series(names)
     is_apart = names[0].lower() in INDEX_HEADINGS or (
-        width > 2 and _is_series(names[1:]) and not _is_series(names)
+        width > 2 and is_series(names[1:]) and not is_series(names)
     )
     return is_apart and (len(rows) > 1 or bool(out.n) or is_range(names[1:]))
 
@@ -101,23 +107,27 @@ def _is_likely(
     starts_at_zero = rows[0].fields[0] == "0" and set(rows[0].fields) != {"0"}
     is_telling = counts and (len(rows) > 2 or (len(rows) == 2 and starts_at_zero))
     is_unnamed = len(names) == width - 1 and all(kind(name) is Kind.NAME for name in names) and width > 2
-    if is_telling or is_quoted or is_unnamed or (len(names) == width - 1 > 1 and _is_series(names)):
+    if is_telling or is_quoted or is_unnamed or (len(names) == width - 1 > 1 and is_series(names)):
         out.word_doubts.append(
             f"kept the first column, which may label the rows; choose with {drop} or {keep}"
         )
-    elif len(names) == width > 2 and not _is_series(names):
-        odd = [name for name, rest in ((names[0], names[1:]), (names[-1], names[:-1])) if _is_series(rest)]
+    elif len(names) == width > 2 and not is_series(names):
+        odd = [name for name, rest in ((names[0], names[1:]), (names[-1], names[:-1])) if is_series(rest)]
         out.doubts += [
             f"kept the column {name!r:.40}, whose name is unlike the others; n confirms it" for name in odd
         ]
     return False
 
 
-def doubt_first_row(rows: list[Row], out: Printout) -> None:
+def doubt_first_row(lines: list[Line], rows: list[Row], out: Printout) -> None:
     """Note a first row of numbers that may be a header, or the shape of the table."""
     fields = rows[0].fields
+    if out.header is not None or len(rows) < 2 or len(fields) < 2:
+        return
     is_shape = fields == [str(len(rows) - 1), "2"] and len(rows) > 3
-    if out.header is None and len(rows) > 1 and len(fields) > 1 and (is_range(fields, (0,)) or is_shape):
+    is_quoted = '"' in lines[0].text and '"' not in lines[1].text
+    # As a word, 1, 2, 3 is too common to doubt.
+    if is_shape or is_quoted or is_range(fields, (0, 1) if len(fields) > 3 else (0,)):
         out.word_doubts.append(
             f"read line {rows[0].line} as data, though it may be a header; "
             f"choose with {option('header', True)} or {option('header', False)}"

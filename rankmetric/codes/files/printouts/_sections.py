@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, compress
 
 from rankmetric.codes.files.printouts import _brackets, _latex, _tables
-from rankmetric.codes.files.printouts._fields import Kind, is_heading, kind, split_line
+from rankmetric.codes.files.printouts._fields import Kind, is_heading, kind, longest_run, split_line
+from rankmetric.codes.files.printouts._headings import drop_headings
 from rankmetric.codes.files.printouts._printout import Line, Printout, Row, option
 from rankmetric.codes.space import _notation
 
@@ -21,8 +22,8 @@ NEXT_NAME = re.compile(
 SETTING = re.compile(
     r"(?i)shape|size|dim\w*|param\w*|mod\w*|\w*poly\w*|weights?|\w*distribution|ranks?|pivots"
 )
-PARAMETERS = re.compile(r"\s*([\[(])(\d+), ?(\d+)(?:, ?\d+)?[\])]\S*\s[^\[\]]*\b[cC]ode\b")
-FLAT_ROW = re.compile(r"\s*([\[(][^\[\](){}]*[\])]|[^\[\](){}]*)[\s,;]*")
+PARAMETERS = re.compile(r"\s*([\[(])(\d+),\s?(\d+)(?:,\s?\d+)?[\])]\S*\s[^\[\]]*\b[cC]ode\b")
+FLAT_ROW = re.compile(r"\s*[\[(][^\[\](){}]*[\])][\s,;]*|(?:[^\[\](){}]|[\[(][\w.+]+[\])])*")
 TIMES_ONE = re.compile(r"(?<=\])\s*\*\s*(Z@2@1(?![\d^])|Z@\d+@\d+\^0\b|One\( ?(\w+|GF\([\d^]+\)) ?\))")
 GAP_LEGEND = re.compile(r"z = Z@\d+@\d+(; z2 = z\^2, etc\.)?")
 WRAPPED_NUMBER = re.compile(r"(?:(?:np|numpy)\.(?:u?int|float)\d+|Integer)\(([\d.]+)\)")
@@ -49,7 +50,7 @@ def read_printout(lines: list[Line], out: Printout) -> tuple[list[list[Row]], bo
     _check_names(sections)
     out.prose += [section.name for section in sections]
     nodes = [_read_section(section, out) for section in sections]
-    blocks = [[node] if isinstance(node, Row) else node for node in nodes]
+    blocks: list[_brackets.Node] = [[node] if isinstance(node, Row) else node for node in nodes]
     if len(blocks) == 1 and blocks[0] and isinstance(blocks[0][0], list):
         blocks, is_marked = blocks[0], True
     else:
@@ -90,7 +91,10 @@ def _without_prompts(lines: list[Line], out: Printout) -> list[Line]:
         depth += _depth(line.text) if typed[-1] else 0
     if all(is_typed or not line.text for line, is_typed in zip(lines, typed, strict=True)):
         return [Line(line.number, line.text[prompt.end() :]) if prompt else line for line, prompt in pairs]
-    out.prose += [line.text for line, is_typed in zip(lines, typed, strict=True) if is_typed]
+    for line, prompt in compress(pairs, typed):
+        out.prose.append(text := line.text[prompt.end() if prompt else 0 :])
+        if longest_run(split_line(text)) > 1 and not re.fullmatch(r"[^\[{]*\([^\[{]*", text):
+            out.doubts.append(f"read the output of this session, and not the input on line {line.number}")
     return [Line(line.number, ">") if is_typed else line for line, is_typed in zip(lines, typed, strict=True)]
 
 
@@ -224,11 +228,11 @@ def _without_headings(node: _brackets.Node, titles: list[Line], out: Printout) -
         and len(set(first.fields)) == len(first.fields)
         and all(kind(entry) in (Kind.NAME, Kind.OTHER) for entry in first.fields)
     ):
-        out.doubts.append(f"took the first row for a header; {option('header', True)} confirms it")
+        out.doubts.append(f"took line {first.line} for a header; {option('header', True)} confirms it")
         headings.append((Line(first.line, " ".join(first.fields)), rows.pop(0).fields))
     elif out.header and not titles and len(rows) > 1:
         rows.pop(0)
-    _tables.drop_headings(headings, rows, out)
+    drop_headings(headings, rows, out)
     for row in rows if out.index else ():
         row.fields.pop(0)
     return rows

@@ -3,14 +3,16 @@
 import re
 
 from rankmetric.codes.files.printouts import _labels
-from rankmetric.codes.files.printouts._fields import Kind, is_heading, kind, longest_run, split_line
-from rankmetric.codes.files.printouts._printout import Line, Printout, Row, option
+from rankmetric.codes.files.printouts._fields import Kind, is_heading, kind, split_line
+from rankmetric.codes.files.printouts._headings import drop_headings
+from rankmetric.codes.files.printouts._printout import Line, Printout, Row
 
 RULE = re.compile(r"(?=.*[-=_─]{3})[-=_─+|:\[\]\s]+")
 R_COLUMNS = re.compile(r"\s*\[,(\d+)\](\s+\[,\d+\])*\s*")
 R_LABEL = re.compile(r"\s*\[(\d+),?\](?=\s+[\"\d-])")
 LABEL_BEFORE_BRACKETS = re.compile(r"\s*(\d+)[:.)]?\s+(?=[\[(][^\[\]()]*[\s,][^\[\]()]*[\])],?\s*$)")
 MATLAB_COLUMNS = re.compile(r"\s*Columns? (\d+)( (?:through|and) \d+)?:?\s*")
+NESTED = re.compile(r"[\[(]\s*[\[(][^\])]*[\s,]|[\s,]\w+[\])][\s,;]*[\[(]\w+[\s,]")
 FOOTER = re.compile(r"\s*(\[\d+ rows x \d+ columns\]|dtype: object)\s*")
 
 
@@ -72,6 +74,8 @@ def _read_panel(lines: list[Line], out: Printout, has_header: bool = False) -> t
     kept, rows, rules, labels = _split(lines, out)
     width = len(rows[-1].fields) if rows else None
     start = next((i for i, row in enumerate(rows) if not is_heading(row.fields, width)), len(rows))
+    while width == 1 and start + 1 < len(rows) and _is_title_of_one_column(*rows[start : start + 2]):
+        start += 1
     if has_header:
         start = 1
     elif out.header is False and start and len(rows[start - 1].fields) == width:
@@ -82,6 +86,8 @@ def _read_panel(lines: list[Line], out: Printout, has_header: bool = False) -> t
         start += len(rows[start].fields) == 1 != width and rows[start].fields[0].isidentifier()
     headings, kept, rows = list(zip(kept[:start], rows[:start], strict=True)), kept[start:], rows[start:]
     drop_headings([(line, row.fields) for line, row in headings], rows, out)
+    if nested := next((line for line in kept if NESTED.search(line.text)), None):
+        raise ValueError(f"line {nested.number} has both a column of a table and nested lists")
     if not rows or labels:
         return rows, labels
     if count := _labels.label_columns(headings, kept, rows, out):
@@ -90,12 +96,19 @@ def _read_panel(lines: list[Line], out: Printout, has_header: bool = False) -> t
             del row.fields[:count]
         return rows, labels
     if not (headings and _names_columns(*headings[-1], kept[0], rows[0])):
-        _labels.doubt_first_row(rows, out)
+        _labels.doubt_first_row(kept, rows, out)
     if headings and not out.n and len(headings[-1][1].fields) > len(rows[0].fields):
         number, header = headings[-1][0]
         if any(mark in header and mark in kept[0].text for mark in ",;\t"):
             raise ValueError(f"line {number} names more columns than the rows fill; mend it, or give n")
     return rows, []
+
+
+def _is_title_of_one_column(row: Row, below: Row) -> bool:
+    """A lone name could be an entry there, but not above a header."""
+    is_other_name = list(map(kind, below.fields)) == [Kind.NAME] and below.fields != row.fields
+    is_name = list(map(kind, row.fields)) == [Kind.NAME] and row.fields[0][0] != "z"
+    return is_heading(row.fields, 1) or (is_name and (is_other_name or is_heading(below.fields, 1)))
 
 
 def _names_columns(line: Line, heading: Row, below: Line, row: Row) -> bool:
@@ -144,29 +157,3 @@ def _split(lines: list[Line], out: Printout) -> tuple[list[Line], list[Row], lis
             labels += [label[1]] if label else []
             is_after_gap = False
     return kept, rows, rules, labels
-
-
-def drop_headings(headings: list[tuple[Line, list[str]]], rows: list[Row], out: Printout) -> None:
-    """Keep the headings as prose, and say so if one of them holds what could be a row."""
-    width = len(rows[0].fields) if rows else 0
-    for line, fields in headings:
-        out.prose.append(line.text)
-        if out.header is not None or not rows:
-            continue
-        names = {field for field in fields if kind(field) is not Kind.NUMBER and field}
-        if len(fields) == width and kind(fields[0]) is not Kind.MISSING and _uses(rows, names):
-            raise ValueError(
-                f"line {line.number} could be a header or a row; "
-                f"give {option('header', True)} or {option('header', False)}"
-            )
-        if longest_run(fields) >= max(width, 2) and not _labels.is_range(fields[1:], (0, 1)):
-            out.doubts.append(
-                f"took line {line.number} for a title, though it holds {width} numbers; "
-                f"{option('header', True)} confirms it"
-            )
-
-
-def _uses(rows: list[Row], names: set[str]) -> bool:
-    """Return whether one of the names is a generator in the first rows."""
-    text = " ".join(field for row in rows[:1000] for field in row.fields)
-    return not names.isdisjoint(re.findall(r"(?<![\w.])[^\W\d]\w*", text))
