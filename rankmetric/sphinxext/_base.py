@@ -13,12 +13,10 @@ from sphinx.util.docutils import SphinxDirective
 
 from rankmetric._arguments import unknown_name
 from rankmetric.report.shared import Entry, split_mathematics
-from rankmetric.report.statements import Paragraph
+from rankmetric.report.statements import Paragraph, shallow
 from rankmetric.sphinxext._faults import warn
 
 Converter = Callable[[str], Any]
-# LaTeX nests lists only four deep.
-_DEEPEST_LIST = 3
 
 
 def flag(text: str) -> bool:
@@ -124,8 +122,8 @@ class Directive(SphinxDirective):
         """Return paragraphs, the first after ``lead``, with steps as lists. The last display is labelled."""
         # The whole, then the item that is open at each depth.
         open_: list[nodes.Element] = [nodes.container()]
-        for i, paragraph in enumerate(paragraphs):
-            depth = min(paragraph.depth, _DEEPEST_LIST)
+        for i, paragraph in enumerate(shallow(paragraphs)):
+            depth = paragraph.depth
             is_new = depth > 0 and not paragraph.continues
             del open_[depth + (not is_new) :]
             if is_new:

@@ -7,7 +7,7 @@ from sympy import Add, Expr, Function, Mul, Pow, S
 
 from rankmetric.pickles import pickled_as
 from rankmetric.symbolic import b, m, n, q, r
-from rankmetric.symbolic.language import AsWritten, Named
+from rankmetric.symbolic.language import AsWritten, Factors, Named
 
 # Values at which terms are compared: each symbol outgrows the ones before it, and a series' variable all.
 _LARGE = {q: 10**6, n: 10**2, m: 10**4}
@@ -42,7 +42,7 @@ def _negation(term: Expr) -> Expr:
 
 def reaches_right(expr: Expr) -> bool:
     """Return whether a factor that followed would be read as part of ``expr``."""
-    if isinstance(expr, AsWritten) and expr.is_Mul:
+    if isinstance(expr, Factors):
         return reaches_right(_written_fraction(list(expr.args))[1][-1])
     if isinstance(expr, Named):
         return expr.name in ("asymptotic_limit", "asymptotic_rate")

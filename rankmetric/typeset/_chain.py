@@ -69,8 +69,8 @@ class Chain(NamedTuple):
             return f" {(with_glyphs if use_unicode else str)(relation.replace('==', '='))} "
 
         forms = [picture(self.sides[0], use_unicode)]
-        for relation, side in zip(self.relations, self.sides[1:], strict=True):
-            forms += [sign(relation), picture(side, use_unicode)]
+        for between, side in zip(self.relations, self.sides[1:], strict=True):
+            forms += [sign(between), picture(side, use_unicode)]
         blocks = [stringPict.next(*forms)[0]]
         if stringPict(blocks[0]).width() > width:
             rows, is_hanging = self._rows(lambda expr: picture(expr, use_unicode).width(), width)

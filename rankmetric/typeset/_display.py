@@ -168,7 +168,9 @@ def _chains(conditions: Sequence[Any], printer: Callable[[Any], str], signs: Map
     for condition in map(tidied, conditions):
         if not hasattr(condition, "lts"):
             chains.append([condition])
-        elif chains and len(chains[-1]) > 1 and chains[-1][-1] == condition.lts and condition.lts.is_symbol:
+        elif (
+            chains and len(chains[-1]) > 1 and chains[-1][-1] == condition.lts and not condition.lts.is_Number
+        ):
             chains[-1] += [condition, condition.gts]
         else:
             chains.append([condition.lts, condition, condition.gts])

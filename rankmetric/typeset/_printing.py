@@ -54,6 +54,10 @@ class _Line(_Python):
     def _print_Dummy(self, expr: Expr) -> str:
         return expr.name
 
+    def _print_qpochhammer(self, expr: Expr) -> str:
+        a, base, length = map(self._print, expr.args)
+        return f"({a}; {base})_{length if length.isalnum() else f'({length})'}"
+
     def _print_Named(self, expr: Named) -> str:
         body, *rest = map(self._print, expr.args[1:])
         if expr.name == "asymptotic_limit":

@@ -4,6 +4,7 @@ from ._derivation import derive as derive
 from ._notebook import markdown_of as markdown_of
 from ._passage import Paragraph as Paragraph
 from ._passage import sentence as sentence
+from ._passage import shallow as shallow
 from ._reading import NotDerivedError as NotDerivedError
 from ._reading import Reading as Reading
 from ._theorem import THEOREM_FORMATS as THEOREM_FORMATS

@@ -11,6 +11,8 @@ from rankmetric.typeset import LATEX_COLUMN, TEXT_COLUMN, Chain, unbroken, with_
 _TEXT_INDENT = 3
 _LATEX_INDENT = 5
 _NARROWEST = 40
+# LaTeX nests lists only four deep, and one of those may be the author's.
+_DEEPEST = 3
 
 
 class Paragraph(NamedTuple):
@@ -45,6 +47,16 @@ def sentence(words: Sequence[Entry]) -> str:
     return "".join(word if isinstance(word, str) else word.plain for word in words)
 
 
+def shallow(paragraphs: Sequence[Paragraph]) -> list[Paragraph]:
+    """Return the paragraphs with the deepest steps indented no further, but led by their full numbers."""
+    return [
+        Paragraph([f"{_label(numbers, p)} ".lstrip(), *p.words], p.display, _DEEPEST, continues=True)
+        if p.depth > _DEEPEST
+        else p
+        for numbers, p in _numbered(paragraphs)
+    ]
+
+
 def _numbered(paragraphs: Sequence[Paragraph]) -> Iterator[tuple[list[int], Paragraph]]:
     """Yield each paragraph with the number of its step, as [2, 1] for the first step within the second."""
     numbers: list[int] = []
@@ -62,7 +74,7 @@ def _label(numbers: list[int], paragraph: Paragraph) -> str:
 def as_text(paragraphs: Sequence[Paragraph], use_unicode: bool = True, width: int = TEXT_COLUMN) -> str:
     glyphs = with_glyphs if use_unicode else str
     blocks = []
-    for numbers, paragraph in _numbered(paragraphs):
+    for numbers, paragraph in _numbered(shallow(paragraphs)):
         words, display, depth, _ = paragraph
         margin = " " * _TEXT_INDENT * max(depth - 1, 0)
         indent = margin + " " * (len("".join(f"{number}." for number in numbers)) + bool(depth))
@@ -78,7 +90,7 @@ def as_text(paragraphs: Sequence[Paragraph], use_unicode: bool = True, width: in
 
 def as_markdown(paragraphs: Sequence[Paragraph]) -> str:
     blocks = []
-    for numbers, paragraph in _numbered(paragraphs):
+    for numbers, paragraph in _numbered(shallow(paragraphs)):
         indent = "    " * paragraph.depth
         text = "".join(markdown(word) if isinstance(word, str) else latex(word) for word in paragraph.words)
         lead = (
@@ -94,12 +106,11 @@ def as_markdown(paragraphs: Sequence[Paragraph]) -> str:
 
 def as_latex(paragraphs: Sequence[Paragraph], fragment: bool = False) -> str:
     blocks = []
-    for numbers, paragraph in _numbered(paragraphs):
+    for numbers, paragraph in _numbered(shallow(paragraphs)):
         text = "".join(map(latex, paragraph.words))
         if paragraph.display is not None:
             text += f"\n\\[\n{paragraph.latex_display()}\n\\]"
         if paragraph.depth:
-            # LaTeX nests lists only four deep, so each step is a list of its own with a wider margin.
             margin = rf"\setlength{{\leftmargin}}{{{2 * paragraph.depth}em}}"
             label = _label(numbers, paragraph)
             text = f"\\begin{{list}}{{{label}}}{{{margin}}}\n\\item {{}}{text}\n\\end{{list}}"

@@ -13,7 +13,7 @@ from rankmetric import geometry, symbolic
 from rankmetric.report._rates import rate_limits, rate_where
 from rankmetric.report._sheet import Entry, Math
 from rankmetric.report.statements._passage import listed
-from rankmetric.report.statements._scope import scope
+from rankmetric.report.statements._scope import is_plain, scope
 from rankmetric.symbolic.algebra import OutOfWork, Setting
 from rankmetric.symbolic.functions import SpecialFunction
 from rankmetric.symbolic.language import Named, Reader, WrittenReader, substituted
@@ -73,6 +73,7 @@ class _Vocabulary(Mapping[str, Any]):
 def _special_functions(base: type = SpecialFunction) -> dict[str, Any]:
     """Return the package's special functions that have been imported, under the names that they print."""
     found = {}
+    kind: Any
     for kind in base.__subclasses__():
         is_callable = hasattr(kind, "parameters") and not kind.__name__[0].isupper()
         if is_callable and kind.__module__.startswith("rankmetric.") and not kind.__name__.startswith("_"):
@@ -236,11 +237,6 @@ class Reading:
                 self.provisos.append(name)
             else:
                 self._assume(condition, name)
-
-
-def is_plain(condition: Basic) -> bool:
-    """Return whether a condition is free of functions and powers, and so short enough for a sentence."""
-    return not condition.has(sympy.Function, sympy.Pow, sympy.Sum)
 
 
 def derived(verb: Callable[..., Any], *arguments: Any, **options: Any) -> Any:

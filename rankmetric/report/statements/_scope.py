@@ -25,8 +25,15 @@ def _in_order(symbols: Iterable[Symbol]) -> list[Symbol]:
 
 
 def _is_simple(condition: Any) -> bool:
-    """Return whether a condition only orders symbols and numbers."""
-    return hasattr(condition, "lts") and condition.lts.is_Atom and condition.gts.is_Atom
+    """Return whether a condition only orders sides that are short enough to stand in a chain."""
+    return hasattr(condition, "lts") and all(
+        is_plain(side) and side.count_ops() < 3 for side in condition.args
+    )
+
+
+def is_plain(condition: Basic) -> bool:
+    """Return whether a condition is free of functions and powers, and so short enough for a sentence."""
+    return not condition.has(sympy.Function, sympy.Pow, sympy.Sum)
 
 
 def _weak(condition: Any, integers: Collection[Symbol]) -> Any:
@@ -41,13 +48,16 @@ def _follows(condition: Any, others: Sequence[Any], integers: Collection[Symbol]
 
     def gap(link: Any) -> tuple[int, bool]:
         is_strict = link.rel_op in ("<", ">")
-        is_whole = all(side in integers or side.is_Integer for side in link.args)
+        is_whole = all(side in integers or side.is_integer for side in link.args)
         return int(is_strict and is_whole), is_strict and not is_whole
 
     def ends(link: Any) -> tuple[Any, Any, Any]:
         low, high = (sympy.S.Zero if side.is_Number else side for side in (link.lts, link.gts))
         return low, high, gap(link)[0] + (link.lts - low) - (link.gts - high)
 
+    # From 2 <= 2*rho follows 1 <= rho.
+    scales = [(link, link.gts.as_coeff_Mul()[0]) for link in others if link.lts.is_Number]
+    others = [*others, *(sympy.Le(x.lts / c, x.gts / c, evaluate=False) for x, c in scales if c > 1)]
     low, high, needed = ends(condition)
     reached = {low: (sympy.S.Zero, False)}
     for _ in others:
@@ -63,12 +73,12 @@ def _chained(conditions: list[Any]) -> list[Any]:
     """Return simple conditions so ordered that each, where it can, starts at the end of the one before."""
     waiting, result = list(conditions), []
     while waiting:
-        ends = {c.gts for c in waiting if c.gts.is_Symbol}
+        ends = {c.gts for c in waiting if not c.gts.is_Number}
         link = next((c for c in waiting if c.lts not in ends), waiting[0])
         while link is not None:
             waiting.remove(link)
             result.append(link)
-            link = next((c for c in waiting if c.lts == result[-1].gts and c.lts.is_Symbol), None)
+            link = next((c for c in waiting if c.lts == result[-1].gts and not c.lts.is_Number), None)
     return result
 
 

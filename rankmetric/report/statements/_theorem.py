@@ -80,7 +80,7 @@ class Theorem:
         if format != "json":
             raise ValueError(unknown_name("format", format, THEOREM_FORMATS))
         refuted = next((verdict for verdict in self.verdicts if verdict.status == "refuted"), None)
-        data = {
+        data: dict[str, Any] = {
             "status": self.status,
             "latex": self.statement and self.statement.latex().replace("\n", " "),
             "conditions": sentence(self.scope),

@@ -13,10 +13,11 @@ from rankmetric.symbolic.language._syntax import Node
 class AsWritten:
     """Marks a sum or a product whose arguments stand in the order in which they are to be printed."""
 
+    args: tuple[Expr, ...]
+    is_commutative = True
+
     def __new__(cls, *args: Expr, **_: Any) -> Any:
         return args[0] if len(args) == 1 else Expr.__new__(cls, *args)
-
-    is_commutative = True
 
 
 class Terms(AsWritten, sympy.Add):
