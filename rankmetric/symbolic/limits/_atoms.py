@@ -1,44 +1,107 @@
 """One form for each fixed sum and product, so that equal constants cancel and answers are short."""
 
-from functools import lru_cache
+import itertools
+from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Dummy, Expr, Product, S, Sum
 
+from rankmetric.symbolic.algebra._budget import metered
 from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.algebra._setting import Setting
 from rankmetric.symbolic.forms._closed_form import closed_form
-from rankmetric.symbolic.functions._base import fresh_index
 from rankmetric.symbolic.functions._independence import invertible_fraction
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import peel, substitute
+from rankmetric.symbolic.functions._symbols import q
+from rankmetric.symbolic.inequalities._check import check_inequality
 from rankmetric.symbolic.limits._constants import expanded, is_lattice, is_whole, joined, powers_of
 from rankmetric.symbolic.limits._facts import Facts
-from rankmetric.symbolic.limits._products import geometric, product_in_pochhammers
-from rankmetric.symbolic.limits._signals import NONNEGATIVE, POSITIVE, ZERO
+from rankmetric.symbolic.limits._products import geometric, index_name, product_in_pochhammers
+from rankmetric.symbolic.limits._signals import NONNEGATIVE, POSITIVE, ZERO, work
 
 if TYPE_CHECKING:
     from rankmetric.symbolic.limits._expansion import Expansion
 
 _FEW_FACTORS = 6
-#: What one call of ``closed_form`` is charged. It has limits of its own.
-_STEPS_OF_CLOSED_FORM = 4000
+#: The share of the remaining budget that one question to another engine may take.
+_SHARE = 0.1
+_SHIFTS = (0, 1, -1, 2, -2, 3, -3)
+_LONGEST_SHIFT = 24
+
+
+def _conditions(facts: Facts, expr: Expr) -> list[sympy.Basic] | None:
+    """Return the facts for another engine, or None if it would take a base to exceed 1 that may not."""
+    work(100)
+    if all(facts.signs(base - 1) == POSITIVE or base == q for base in Setting([expr]).large):
+        return [c for c in facts.conditions() if c.free_symbols and not c.has(Sum, Product)]
+    return None
 
 
 def closed(facts: Facts, expr: Expr) -> Expr:
     """Return ``closed_form(expr)`` in this case, or else ``expr``."""
-    facts.budget.spend(_STEPS_OF_CLOSED_FORM)
-    conditions = tuple(c for c in facts.conditions() if c.free_symbols and not c.has(Sum, Product))
-    try:
-        if all(facts.signs(base - 1) == POSITIVE or base.is_integer for base in Setting([expr]).large):
-            return _closed_form(expr, conditions)
-    except ValueError:
-        pass
+    with suppress(ValueError), metered(_SHARE):
+        if (conditions := _conditions(facts, expr)) is not None:
+            return closed_form(expr, conditions)
     return expr
 
 
-_closed_form = lru_cache(maxsize=256)(closed_form)
+def proved_sign(facts: Facts, constant: Expr) -> int:
+    """Return the sign if ``check_inequality`` proves it, or else 0."""
+    with suppress(ValueError), metered(_SHARE / 2):
+        if (conditions := _conditions(facts, constant)) is not None:
+            for sign in facts.signs(constant) - ZERO:
+                claim = sympy.Gt(sign * constant, 0, evaluate=False)
+                if check_inequality(claim, conditions).status == "proved":
+                    return sign
+    return 0
+
+
+def aligned(expansion: "Expansion", constant: Expr) -> Expr:
+    """Write infinite sums and products that differ by a shift of the index in terms of one of them."""
+    atoms = constant.atoms(qpochhammer, Sum)
+    infinite = [
+        a for a in sympy.ordered(atoms) if a.has(S.Infinity) and a.free_symbols <= constant.free_symbols
+    ]
+    for first, second in itertools.permutations(infinite, 2):
+        if first.func == second.func and constant.has(first) and constant.has(second):
+            rewrite = _shifted_sum if isinstance(first, Sum) else _shifted_product
+            if (value := rewrite(expansion, first, second)) is not None:
+                constant = constant.xreplace({first: value})
+    return _simplified(expansion, constant) if len(infinite) > 1 else constant
+
+
+def _simplified(expansion: "Expansion", expr: Expr) -> Expr:
+    return expansion.field.write(expansion.field.read(expr))
+
+
+def _shifted_product(expansion: "Expansion", longer: Expr, shorter: Expr) -> Expr | None:
+    a, base, length = longer.args
+    if (base, length) == shorter.args[1:] and length is S.Infinity:
+        for count in range(1, _LONGEST_SHIFT):
+            if not expansion.field.read(a * base**count - shorter.args[0]):
+                return shorter * sympy.Mul(*(1 - a * base**i for i in range(count)))
+    return None
+
+
+def _shifted_sum(expansion: "Expansion", total: Expr, other: Expr) -> Expr | None:
+    (term, index, low, high), (other_term, other_index, other_low, other_high) = peel(total), peel(other)
+    if high is not S.Infinity or other_high is not S.Infinity or low.is_finite != other_low.is_finite:
+        return None
+    k = Dummy(integer=True)
+    places = [other_low - low + k - c for c in range(4)] if low.is_finite else [k + c for c in _SHIFTS]
+    for skipped, place in enumerate(places):
+        start = low + skipped if low.is_finite else low
+        inside = expansion.variant(expansion.facts.within(k, start, high))
+        with suppress(Undefined, ValueError):
+            pair = (substitute(term, {index: k}), substitute(other_term, {other_index: place}))
+            first, second = (inside.constant(part.replace(is_lattice, expanded)) for part in pair)
+            if k not in (ratio := _simplified(expansion, first / second)).free_symbols:
+                head = (substitute(term, {index: low + i}) for i in range(skipped if low.is_finite else 0))
+                return ratio * other + expansion.constant(sympy.Add(*head))
+    return None
 
 
 def canonical(expansion: "Expansion", constant: Expr) -> Expr:
@@ -81,21 +144,30 @@ def _sum(expansion: "Expansion", total: Expr) -> Expr:
     if count is not S.Infinity and expansion.facts.signs(count) != POSITIVE:
         return total
     place = inner
-    if count is S.Infinity and (low.is_finite or high.is_finite):
-        place, low, high = low + inner if low.is_finite else high - inner, S.Zero, S.Infinity
+    if low.is_infinite and high.is_finite:
+        place, low, high = -inner, -high, S.Infinity
     inside = expansion.variant(expansion.facts.within(inner, low, high))
     try:
         term = inside.constant(substitute(term, {index: place}).replace(is_lattice, expanded))
+        term = _simplified(expansion, term)
+        if low.is_infinite:
+            # The part of a term that is odd about some point sums to 0.
+            mirrored = ((term + substitute(term, {inner: shift - inner})) / 2 for shift in _SHIFTS[:3])
+            term = min(term, *(_simplified(expansion, even) for even in mirrored), key=_complexity(inner))
     except Undefined:
         return total
-    common, term = _separated(expansion.field.write(expansion.field.read(term)), inner)
-    value = _geometric_sum(expansion.facts, term, inner, low, high)
-    if value is None and (low, high) == (0, S.Infinity):
-        value = _basic_series(expansion, term, inner)
+    common, term = _separated(term, inner)
+    value = _geometric_sum(expansion.facts, term, inner, low, high) if common != 0 else S.Zero
+    if value is None and low.is_finite and high is S.Infinity:
+        value = _basic_series(expansion, substitute(term, {inner: low + inner}), inner)
     if value is not None:
         return common * expansion.constant(value)
-    name = fresh_index("k", Sum(term, (inner, low, high)))
+    name = index_name(Sum(term, (inner, low, high)), inner)
     return common * Sum(substitute(term, {inner: name}), (name, low, high))
+
+
+def _complexity(index: Expr) -> Callable[[Expr], int]:
+    return lambda term: _separated(term, index)[1].count(index)
 
 
 def _separated(term: Expr, index: Expr) -> tuple[Expr, Expr]:
@@ -133,45 +205,62 @@ def _geometric_sum(facts: Facts, term: Expr, index: Expr, low: Expr, high: Expr)
 
 def _basic_series(expansion: "Expansion", term: Expr, index: Expr) -> Expr | None:
     """Sum from 0 on by the q-binomial theorem, by q-Gauss, or by one of their limiting cases."""
-    facts, field = expansion.facts, expansion.field
+    facts = expansion.facts
     bases = {symbol.args[1] for symbol in term.atoms(qpochhammer)}
     if len(bases) != 1 or facts.signs(p := bases.pop()) != POSITIVE or facts.signs(1 - p) != POSITIVE:
         return None
-    upper, lower, powers = [], [], S.One
+    upper: list[Expr] = []
+    lower: list[Expr] = []
+    # The ratio of a term to the one before is z twist^index, times a binomial for each symbol.
+    z = twist = S.One
     for factor in sympy.Mul.make_args(term):
         base, count = factor.args if factor.is_Pow else (factor, S.One)
         if isinstance(base, qpochhammer) and count.is_Integer and not base.args[0].has(index):
-            offset = base.args[2] - index
+            if not base.has(index):
+                continue
+            offset = expanded(base.args[2] - index)
             if offset.has(index) or not facts.signs(offset) <= NONNEGATIVE:
                 return None
-            (upper if count > 0 else lower).extend([base.args[0] * p**offset] * abs(count))
-        elif base.has(index) or not count.is_polynomial(index):
+            (upper if count > 0 else lower).extend([joined([base.args[0], p**offset])] * abs(count))
+        elif base.has(index) or (powers := powers_of(count, index)) is None or max(powers) > 2:
             return None
         else:
-            powers *= factor
-
-    def simplified(expr: Expr) -> Expr:
-        return field.write(field.read(expr))
-
-    step = simplified(substitute(powers, {index: index + 1}) / powers)
-    twist = next((e for e in range(3) if not simplified(step / p ** (e * index)).has(index)), None)
-    if twist is None or p not in (lower := list(map(simplified, lower))):
+            z *= base ** (powers.get(1, 0) + powers.get(2, 0))
+            twist *= base ** (2 * powers.get(2, 0))
+    degree = next((e for e in range(3) if not expansion.field.read(twist - p**e)), None)
+    if degree is None or (not degree and facts.signs(1 - z**2) != POSITIVE):
+        return None
+    if p not in lower:
+        # The sum may be a classical one that lacks its first term.
+        if p**2 in lower and all(0 not in facts.signs(1 - a / p) for a in (*upper, *lower)):
+            earlier = substitute(term, {index: index - 1})
+            whole = _basic_series(expansion, earlier, index) if z != 0 and 0 not in facts.signs(z) else None
+            return None if whole is None else whole - substitute(earlier, {index: S.Zero})
         return None
     lower.remove(p)
-    z = simplified(step / p ** (twist * index))
-    if not twist and facts.signs(1 - z**2) != POSITIVE:
+    value = _classical(facts, upper, lower, p, z, degree)
+    return None if value is None else substitute(term, {index: S.Zero}) * value
+
+
+def _classical(
+    facts: Facts, upper: list[Expr], lower: list[Expr], p: Expr, z: Expr, degree: int
+) -> Expr | None:
+    """Return the sum of (upper; p)_j z^j p^(degree j(j-1)/2) / (p, lower; p)_j, if it is known."""
+
+    def product(*firsts: Expr) -> Expr:
+        return sympy.Mul(*(qpochhammer(joined([a]), p, S.Infinity) for a in firsts))
+
+    if not lower and len(upper) + degree <= 1:
+        return product(-z) if degree else product(*(a * z for a in upper)) / product(z)
+    if len(lower) != 1 or len(upper) + degree != 2 or any(0 in facts.signs(a) for a in upper):
         return None
-    top, bottom = [], []
-    if not lower and len(upper) + twist <= 1:
-        top, bottom = [-z] if twist else [a * z for a in upper], [] if twist else [z]
-    elif len(lower) == 1 and len(upper) + twist == 2:
-        (c,) = lower
-        if facts.signs((-1) ** twist * z * sympy.Mul(*upper) - c) != ZERO or any(
-            0 in facts.signs(a) for a in upper
-        ):
-            return None
-        top, bottom = [c / a for a in upper], [c] if twist else [c, z]
-    else:
-        return None
-    products = [sympy.Mul(*(qpochhammer(joined([a]), p, S.Infinity) for a in side)) for side in (top, bottom)]
-    return substitute(term, {index: S.Zero}) * products[0] / products[1]
+    (c,) = lower
+    if facts.signs((-1) ** degree * z * sympy.Mul(*upper) - c) == ZERO:
+        return product(*(c / a for a in upper)) / (product(c) if degree else product(c, z))
+    if degree == 2:
+        # F(z, c) = F(zp, c) + z F(zp^2, cp)/(1 - c) reduces z = c/p^i to Cauchy's case, z = c.
+        for steps in range(1, _FEW_FACTORS):
+            if facts.signs(z * p**steps - c) == ZERO:
+                first, second = (_classical(facts, [], [c * p**i], p, z * p ** (i + 1), 2) for i in (0, 1))
+                return first + z * second / (1 - c)
+    return None

@@ -11,10 +11,10 @@ from rankmetric._arguments import LimitError
 from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.algebra._region import as_form, opposite
 from rankmetric.symbolic.functions._substitution import substitute
-from rankmetric.symbolic.limits._constants import Constants, expanded, is_lattice, is_whole, line_in
+from rankmetric.symbolic.limits._constants import expanded, is_lattice, is_whole, line_in
 from rankmetric.symbolic.limits._expansion import Expansion
 from rankmetric.symbolic.limits._facts import Fact, Facts, relation
-from rankmetric.symbolic.limits._signals import ANY, ZERO, Budget, Residues, Split
+from rankmetric.symbolic.limits._signals import ANY, ZERO, Residues, Split
 from rankmetric.symbolic.rates._domain import NoRuleError
 
 MAX_CASES = 400
@@ -91,7 +91,7 @@ class Cases:
     """Finds ``answer(case, facts)`` in every case, and writes the answers as one expression."""
 
     def __init__(self, x: Expr, answer: Callable[[Case, Facts], Expr]) -> None:
-        self._x, self._answer, self._budget, self._count = x, answer, Budget(), 0
+        self._x, self._answer, self._count = x, answer, 0
 
     def __call__(self, known: tuple[Fact, ...]) -> Expr:
         leaves = self._explore(Case(known))
@@ -164,7 +164,7 @@ class Cases:
 
     def _solved(self, case: Case) -> tuple[Case, Facts]:
         """Replace the symbols that equations determine."""
-        facts = Facts(case.known, Constants(self._budget))
+        facts = Facts(case.known)
         constants = (fact for fact in case.known if fact[0].is_Rational)
         if facts.region.is_empty() or any(sympy.sign(value) not in signs for value, signs in constants):
             raise Undefined

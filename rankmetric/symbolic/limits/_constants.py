@@ -9,7 +9,7 @@ from sympy import Expr, S
 
 from rankmetric._arguments import LimitError
 from rankmetric.symbolic.algebra._fractions import Field, Fraction
-from rankmetric.symbolic.limits._signals import Budget
+from rankmetric.symbolic.limits._signals import work
 
 #: A higher power of a sum is left as it is written.
 MAX_EXPANDED_POWER = 24
@@ -95,18 +95,17 @@ def is_whole(expr: Expr) -> bool:
 class Constants(Field):
     """A field that takes its atoms as independent. So 0 is certain, but a nonzero element may be 0."""
 
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.budget = budget
         self._read: dict[Expr, Fraction] = {}
         self.zero, self.one = self.number(0), self.number(1)
 
     def times(self, left: Fraction, right: Fraction) -> Fraction:
-        self.budget.spend(1 + _length(left) * _length(right) // 500)
+        work(1 + _length(left) * _length(right) // 500)
         return left * right
 
     def plus(self, left: Fraction, right: Fraction) -> Fraction:
-        self.budget.spend(_length(left) * _length(right) // 500)
+        work(_length(left) * _length(right) // 500)
         return left + right
 
     def read(self, expr: Expr) -> Fraction:
@@ -164,7 +163,7 @@ class Constants(Field):
         """Return an element as a factored expression, with the powers of each base joined."""
         if not value:
             return S.Zero
-        self.budget.spend(2 + _length(value))
+        work(2 + _length(value))
         content, factors = value.factors()
         return joined([content, *(self._polynomial(factor) ** count for factor, count in factors)])
 

@@ -10,12 +10,12 @@ from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._independence import invertible_fraction
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
-from rankmetric.symbolic.limits._atoms import canonical, closed
+from rankmetric.symbolic.limits._atoms import aligned, canonical, closed, proved_sign
 from rankmetric.symbolic.limits._constants import denominator, expanded, is_lattice, is_whole, powers_of
-from rankmetric.symbolic.limits._facts import Facts, is_nested
+from rankmetric.symbolic.limits._facts import Facts, UnknownSignError, is_nested
 from rankmetric.symbolic.limits._products import expand_pochhammer, expand_product
 from rankmetric.symbolic.limits._reasoner import ANALOGUES, CHOICES, ROUNDINGS, Reasoner
-from rankmetric.symbolic.limits._signals import NONZERO, POSITIVE, ZERO, Residues, TooFewTerms
+from rankmetric.symbolic.limits._signals import NONZERO, POSITIVE, ZERO, Residues, TooFewTerms, work
 from rankmetric.symbolic.limits._sums import expand_sum
 from rankmetric.symbolic.limits._transseries import (
     ONE,
@@ -44,10 +44,14 @@ class Expansion(Arithmetic, Reasoner):
     def __init__(self, x: Expr, facts: Facts, order: int) -> None:
         super().__init__(facts, order)
         self.x = x
+        #: Why a series has no terms, where that is known.
+        self.doubts: list[str] = []
         self._known: dict[tuple[Expr, int], Series] = {}
 
     def variant(self, facts: Facts | None = None, order: int = 0, x: Expr | None = None) -> "Expansion":
-        return Expansion(self.x if x is None else x, facts or self.facts, order or self.order)
+        other = Expansion(self.x if x is None else x, facts or self.facts, order or self.order)
+        other.doubts = self.doubts
+        return other
 
     def is_fixed(self, expr: Expr) -> bool:
         return self.x not in expr.free_symbols
@@ -58,8 +62,15 @@ class Expansion(Arithmetic, Reasoner):
         constant = self.settled(constant)
         if any(part.has(SpecialFunction, sympy.Sum, sympy.Product) for part in constant.atoms(sympy.Add)):
             # It may be 0 by an identity.
-            constant = self.settled(closed(self.facts, constant))
-        return self.facts.sign(constant)
+            constant = aligned(self, constant)
+            if len(self.facts.signs(constant)) > 1:
+                constant = self.settled(closed(self.facts, constant))
+        try:
+            return self.facts.sign(constant)
+        except UnknownSignError:
+            if sign := proved_sign(self.facts, constant):
+                return sign
+            raise
 
     def sign(self, form: Expr) -> int:
         """Return the sign for all large x."""
@@ -100,7 +111,7 @@ class Expansion(Arithmetic, Reasoner):
         A quotient is taken factor by factor. A fixed divisor is not 0, so no case is made of it.
         """
         if (expr, power) not in self._known:
-            self.facts.budget.spend(4)
+            work(4)
             self._known[expr, power] = self._expand(expr, power)
         return self._known[expr, power]
 
@@ -115,6 +126,8 @@ class Expansion(Arithmetic, Reasoner):
         if expr.is_Pow or isinstance(expr, sympy.exp):
             base, exponent = expr.args if expr.is_Pow else expr.as_base_exp()
             return self._power_of(base, self.settled(exponent * power))
+        if isinstance(expr, sympy.Min | sympy.Max) and (tied := self._tied(expr)) is not None:
+            return self.power(tied, S(power))
         if isinstance(expr, CHOICES):
             return self(self.chosen(expr), power)
         if isinstance(expr, ANALOGUES):
@@ -144,6 +157,7 @@ class Expansion(Arithmetic, Reasoner):
         if isinstance(expr, sympy.harmonic) and len(expr.args) == 1:
             return self._harmonic(expr.args[0])
         if isinstance(expr, sympy.sin | sympy.cos) and self.sign(expr.args[0] ** 2 + 1):
+            self.doubts.append(f"{quote(expr)} is only known to be bounded")
             return Series({}, (ONE,))
         raise NoRuleError(f"no rule applies to {quote(expr)}")
 
@@ -152,7 +166,7 @@ class Expansion(Arithmetic, Reasoner):
         if expr.is_Add or expr.is_Mul or expr.is_Pow:
             args = tuple(map(self.constant, expr.args))
             expr = expr if args == expr.args else expr.func(*args)
-        elif isinstance(expr, sympy.log):
+        elif isinstance(expr, sympy.log) and -1 not in self.facts.signs(expr.args[0]):
             return self.constant_logarithm(self.constant(expr.args[0]))
         elif isinstance(expr, SpecialFunction | sympy.Sum | sympy.Product):
             return S.Zero if self.facts.signs(expr) == ZERO else canonical(self, expr)
@@ -189,6 +203,18 @@ class Expansion(Arithmetic, Reasoner):
             *large, self.term(self.constant_logarithm(coefficient)), self.logarithm_near_one(small)
         )
 
+    def _tied(self, extreme: Expr) -> Series | None:
+        """Return the series of a minimum or a maximum whose options agree as far as they are known."""
+        first, *others = map(self, extreme.args)
+        opposite = self.multiply(first, self.term(S.NegativeOne))
+        gaps = [self.add(other, opposite) for other in others]
+        return None if any(gap.terms for gap in gaps) else self.add(first, *gaps)
+
+    def settled(self, expr: Expr) -> Expr:
+        if isinstance(expr, SpecialFunction) and hasattr(expr, "_eventually") and not self.is_fixed(expr):
+            return self.settled(self._opened(expr))
+        return super().settled(expr)
+
     def _opened(self, function: Expr) -> Expr:
         if hasattr(function, "_eventually"):
             try:
@@ -201,8 +227,9 @@ class Expansion(Arithmetic, Reasoner):
             raise NoRuleError(f"no rule applies to {quote(function)}")
         if is_nested(definition):
             # The terms of a sum of sums cancel too far for a series.
-            simpler = closed(self.facts, function)
-            return definition if simpler.has(function.func) else simpler
+            definition = closed(self.facts, function.func(*map(self.settled, function.args)))
+            if definition.has(function.func):
+                raise NoRuleError(f"{quote(function)} has no closed form here: give its radii values")
         return definition
 
     def _power_of(self, base: Expr, exponent: Expr) -> Series:
@@ -246,7 +273,8 @@ class Expansion(Arithmetic, Reasoner):
         # The ceiling of y is minus the floor of -y.
         side = -1 if isinstance(expr, sympy.ceiling) else 1
         series = self(side * inner)
-        whole = self._floor_of(series)
+        if (whole := self._floor_of(series)) is None:
+            self.doubts.append(f"{quote(expr)} is only known to within 1")
         return self.multiply(self.term(S(side)), whole or self.add(series, Series({}, (ONE,))))
 
     def _floor_of(self, series: Series) -> Series | None:

@@ -35,6 +35,7 @@ from rankmetric.symbolic.limits._signals import (
     Residues,
     Signs,
     Split,
+    work,
 )
 from rankmetric.symbolic.rates._domain import NoRuleError
 from rankmetric.symbolic.rates._indices import quote
@@ -55,6 +56,11 @@ def relation(quantity: Expr, signs: Signs) -> sympy.Basic:
     terms = sympy.Add.make_args(quantity)
     right = -sympy.Add(*(term for term in terms if term.could_extract_minus_sign()))
     left = quantity + right
+    if signs in (POSITIVE, NEGATIVE) and is_lattice(quantity) and denominator(quantity) == 1:
+        # Among integers, a < b + 1 reads better as a <= b.
+        side = min(signs)
+        if quantity.as_coeff_Add()[0] == side and len(terms) > 2:
+            return relation(quantity - side, signs | ZERO)
     if left.is_number:
         left, right, signs = right, left, negated(signs)
     if signs == NONZERO:
@@ -82,9 +88,9 @@ def is_transcendental(expr: Expr) -> bool:
 class Facts:
     """Signs of some quantities. Every answer holds wherever the quantity in question is defined."""
 
-    def __init__(self, known: Iterable[Fact], field: Constants) -> None:
-        self.known, self.field, self.budget = tuple(known), field, field.budget
-        self.budget.spend(5 + len(self.known))
+    def __init__(self, known: Iterable[Fact], field: Constants | None = None) -> None:
+        self.known, self.field = tuple(known), field or Constants()
+        work(5 + len(self.known))
         self._stated: dict[Expr, Signs] = {}
         self._signs: dict[Expr, Signs] = {}
         self._hints: dict[Expr, Expr] = {}
@@ -137,7 +143,7 @@ class Facts:
             return int(sympy.prod(map(self.sign, factors)))
         if expr.is_Pow:
             return self._sign_of_power(*expr.args)
-        for form in self._support(expr):
+        for form in self.support(expr):
             self.holds(form)
         if expr in self._hints:
             self.sign(self._hints[expr])
@@ -164,8 +170,8 @@ class Facts:
         if expr.is_Rational:
             return POSITIVE if expr.p > 0 else NEGATIVE if expr.p else ZERO
         if expr not in self._signs:
-            self.budget.spend(3)
-            self._signs[expr] = stated = self._stated.get(expr, ANY)
+            work(3)
+            self._signs[expr] = stated = self._stated.get(expanded(expr), ANY)
             if len(stated) > 1:
                 self._signs[expr] = stated & self._derived(expr)
             if not self._signs[expr]:
@@ -235,7 +241,7 @@ class Facts:
             return POSITIVE if signs == POSITIVE else NONNEGATIVE
         return ANY if 0 in signs or not is_whole(exponent) else NONZERO
 
-    def _support(self, expr: Expr) -> list[Expr]:
+    def support(self, expr: Expr) -> list[Expr]:
         """Return forms on whose signs it depends whether a function is 0."""
         if isinstance(expr, qbinomial | sympy.binomial):
             return [expr.args[0], expr.args[1], expr.args[0] - expr.args[1]]
@@ -248,7 +254,7 @@ class Facts:
             return [] if high - low is S.Infinity else [high - low, high - low + 1]
         definition = expr._definition() if isinstance(expr, SpecialFunction) else None
         if definition is not None and definition.is_Mul:
-            return [form for factor in definition.args for form in self._support(factor)]
+            return [form for factor in definition.args for form in self.support(factor)]
         return []
 
     def _of_atom(self, expr: Expr) -> Signs:
@@ -263,7 +269,7 @@ class Facts:
             return POSITIVE
         if isinstance(expr, qbinomial | sympy.binomial | independent_tuples):
             margin = expr.args[0] - 1 if isinstance(expr, independent_tuples) else (*expr.args, S.One)[2]
-            top, *others = map(self.signs, self._support(expr))
+            top, *others = map(self.signs, self.support(expr))
             if self.signs(margin) != POSITIVE or -1 in top:
                 return signs
             return ZERO if NEGATIVE in others else NONNEGATIVE if any(-1 in s for s in others) else POSITIVE

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Basic, Dummy, Expr, S, Symbol
 
+from rankmetric.symbolic.algebra._budget import metered
 from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.algebra._setting import as_conditions, domain
 from rankmetric.symbolic.functions._base import SpecialFunction
@@ -13,7 +14,7 @@ from rankmetric.symbolic.functions._qbinomial import qbinomial
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import substitute
 from rankmetric.symbolic.functions._symbols import d, m, n, q, rho
-from rankmetric.symbolic.limits._constants import Constants, is_whole, joined
+from rankmetric.symbolic.limits._constants import is_whole, joined
 from rankmetric.symbolic.limits._expansion import Expansion
 from rankmetric.symbolic.limits._facts import Facts
 from rankmetric.symbolic.limits._limit import leading_along, restated
@@ -25,7 +26,7 @@ from rankmetric.symbolic.limits._signals import (
     NONZERO,
     POSITIVE,
     ZERO,
-    Budget,
+    work,
 )
 from rankmetric.symbolic.rates._indices import quote
 from rankmetric.symbolic.rates._names import matched_by_name
@@ -69,11 +70,12 @@ def _at_any_speeds(expr: Expr, growing: set[Expr], conditions: list[Basic]) -> E
     for condition in (substitute(condition, inward) for condition in conditions):
         if condition.is_Relational:
             stated.append((condition.lhs - condition.rhs, _SIGNS[condition.rel_op]))
-    facts = Facts((fact for fact in (*known, *stated) if _is_constant(fact[0])), Constants(Budget()))
+    facts = Facts(fact for fact in (*known, *stated) if _is_constant(fact[0]))
     base = base_of_powers(expr)
     rules = LeadingTerms(base, next(iter(growing & {rho, d}), None), facts.given((q - 1, POSITIVE)))
     try:
-        coefficient, exponent, others = rules(expr)
+        with metered():
+            coefficient, exponent, others = rules(expr)
     except Undefined:
         raise ValueError(f"{quote(expr)} is not defined") from None
     term = coefficient * base ** sympy.factor(exponent) * others
@@ -92,7 +94,7 @@ class LeadingTerms:
         self._growing = {m: offset + second, n: offset + third} | ({} if radius is None else {radius: first})
 
     def __call__(self, expr: Expr) -> Term:
-        self._facts.budget.spend(10)
+        work(10)
         if _is_constant(expr) or expr.is_polynomial(*_GROWING):
             return Term(expr)
         if expr.is_Add:

@@ -7,12 +7,13 @@ import sympy
 from sympy import Basic, Expr, S, Symbol
 
 from rankmetric._arguments import LimitError
+from rankmetric.symbolic.algebra._budget import announce, metered
 from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.algebra._setting import Setting, as_conditions, domain
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import substitute
-from rankmetric.symbolic.limits._atoms import closed
+from rankmetric.symbolic.limits._atoms import aligned, closed
 from rankmetric.symbolic.limits._cases import MAX_PERIOD, Case, Cases, NoLimitError
 from rankmetric.symbolic.limits._constants import expanded, is_whole, joined, line_in
 from rankmetric.symbolic.limits._expansion import Expansion
@@ -32,6 +33,8 @@ from rankmetric.symbolic.rates._indices import quote
 
 #: How many terms of each Taylor series are taken, in successive attempts, to outlast cancellation.
 ORDERS = (1, 2, 4, 8, 16)
+#: Longer series than this seldom help once a part is known only roughly.
+_ORDER_IN_DOUBT = 4
 _CLOSABLE = (SpecialFunction, sympy.Sum, sympy.Product)
 Answer = TypeVar("Answer")
 
@@ -123,7 +126,9 @@ class Problem:
 
     def solved(self, answer: Callable[[Case, Facts], Expr]) -> Expr:
         try:
-            return substitute(Cases(self._x, answer)(self._known), self._outward)
+            with metered():
+                announce("taking the limit")
+                return substitute(Cases(self._x, answer)(self._known), self._outward)
         except (NoRuleError, NoLimitError) as error:
             raise ValueError(str(error)) from None
         except RecursionError:
@@ -187,16 +192,19 @@ class Problem:
                 continue  # An answer that ignores a condition holds all the more.
         expr = substitute(case.inward(self._expr), {self._x: along})
         refusals: dict[Expr, NoRuleError] = {}
+        doubts: list[str] = []
         for form, order in _forms(facts, expr, refusals):
+            expansion = Expansion(self._x, facts, order)
             try:
-                return read(Expansion(self._x, facts, order), form)
+                return read(expansion, form)
             except NoRuleError as refusal:
                 refusals[form] = refusal
             except TooFewTerms:
-                continue
-        raise refusals.get(expr) or NoRuleError(
-            f"the leading terms of {quote(self._expr)} cancel as far as the rules know them"
-        )
+                doubts = expansion.doubts or doubts
+                if expansion.doubts and order >= _ORDER_IN_DOUBT:
+                    refusals[form] = NoRuleError(doubts[-1])
+        cancelling = f"the leading terms of {quote(self._expr)} cancel as far as the rules know them"
+        raise refusals.get(expr) or NoRuleError(doubts[-1] if doubts else cancelling)
 
 
 def _forms(facts: Facts, expr: Expr, refused: dict[Expr, NoRuleError]) -> Iterator[tuple[Expr, int]]:
@@ -210,6 +218,9 @@ def _forms(facts: Facts, expr: Expr, refused: dict[Expr, NoRuleError]) -> Iterat
 
 def _shortened(facts: Facts, value: Expr) -> Expr:
     """Return the closed form of an answer that holds finite sums, if that is shorter."""
+    if value.is_finite is False:
+        return value
+    value = min(value, aligned(Expansion(sympy.Dummy(), facts, 1), value), key=sympy.count_ops)
     totals = (part for part in value.atoms(sympy.Add, sympy.Sum) if part.has(*_CLOSABLE))
     if all(total.has(S.Infinity, S.NegativeInfinity) for total in totals):
         return value

@@ -16,7 +16,7 @@ from rankmetric.symbolic.functions._substitution import peel, substitute
 from rankmetric.symbolic.limits._constants import expanded, is_lattice, is_whole, line_in, powers_of
 from rankmetric.symbolic.limits._products import product_in_pochhammers
 from rankmetric.symbolic.limits._reasoner import ANALOGUES, Reasoner
-from rankmetric.symbolic.limits._signals import NEGATIVE, NONNEGATIVE, Split
+from rankmetric.symbolic.limits._signals import NEGATIVE, NONNEGATIVE, Split, work
 from rankmetric.symbolic.limits._transseries import log_of
 from rankmetric.symbolic.rates._domain import NoRuleError
 from rankmetric.symbolic.rates._indices import quote
@@ -109,7 +109,7 @@ class Majorants(Reasoner):
 
     def __call__(self, term: Expr) -> Majorant | None:
         """Return a majorant, or None for a term that is 0 throughout."""
-        self._expansion.facts.budget.spend(5)
+        work(5)
         term = self.settled(term)
         if self._indices.isdisjoint(term.free_symbols):
             return self._of_common_factor(term)
@@ -137,14 +137,26 @@ class Majorants(Reasoner):
                 substitute(inner, {index: fresh}), fresh, *map(self.settled, (low, high))
             )
         elif isinstance(term, sympy.log):
-            inner = self(term.args[0])
-            discrete = inner and all(self._is_discrete(polynomial) for polynomial, _ in inner.polynomials)
-            if inner and discrete and inner.tight and inner.logarithm.is_polynomial(*self._moving):
-                sizes = [inner.logarithm + Dummy(), *(polynomial for polynomial, _ in inner.polynomials)]
-                return Majorant(S.Zero, tuple((size, S.One) for size in sizes), False, 0, False)
+            return self._of_logarithm(term.args[0])
         elif isinstance(term, SpecialFunction) and (definition := term._definition()) is not None:
             return self(definition)
         raise NoRuleError(f"no rule bounds {quote(term)} for every {self._index.name} at once")
+
+    def _of_logarithm(self, argument: Expr) -> Majorant | None:
+        inner = self(argument)
+        if (
+            inner
+            and inner.tight
+            and all(self._is_discrete(polynomial) for polynomial, _ in inner.polynomials)
+        ):
+            if inner.logarithm == 0 and not inner.polynomials:
+                # Between two positive constants, |log y| is at most a multiple of |y - 1|.
+                excess = self(argument - 1)
+                return excess and excess._replace(tight=False, sign=0, analytic=False)
+            if inner.logarithm.is_polynomial(*self._moving):
+                sizes = [inner.logarithm + Dummy(), *(polynomial for polynomial, _ in inner.polynomials)]
+                return Majorant(S.Zero, tuple((size, S.One) for size in sizes), False, 0, False)
+        raise NoRuleError(f"no rule bounds the logarithm of {quote(argument)} for every index at once")
 
     def _of_common_factor(self, factor: Expr) -> Majorant | None:
         expansion = self._expansion

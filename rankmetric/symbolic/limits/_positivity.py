@@ -16,7 +16,7 @@ from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.algebra._region import as_form
 from rankmetric.symbolic.functions._independence import invertible_fraction
 from rankmetric.symbolic.limits._constants import Constants, expanded, is_lattice
-from rankmetric.symbolic.limits._signals import ANY, NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO, Signs
+from rankmetric.symbolic.limits._signals import ANY, NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO, Signs, work
 
 if TYPE_CHECKING:
     from rankmetric.symbolic.limits._facts import Facts
@@ -29,7 +29,7 @@ def signs_by_coefficients(facts: "Facts", total: Expr) -> tuple[Signs, Expr | No
     """Return the signs that a sum may have and, if 0 is one of two, a linear form that may settle it."""
     possible, hint = ANY, None
     for coordinates, slacks in itertools.islice(_systems(facts, total), _MOST_SYSTEMS):
-        facts.budget.spend(20)
+        work(20)
         try:
             signs, least = _Shift(facts, coordinates).signs(total)
         except Undefined:
@@ -102,7 +102,7 @@ class _Shift:
 
     def signs(self, total: Expr) -> tuple[Signs, set[Expr]]:
         """Return the possible signs, and the slacks in a term of the least degree."""
-        field = Constants(self._facts.budget)
+        field = Constants()
         value = field.read(self._shifted(total))
         if not value:
             return ZERO, set()

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Dummy, Expr, Product, S, Sum
 
-from rankmetric.symbolic.functions._base import fresh_index
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import peel, substitute
 from rankmetric.symbolic.limits._constants import expanded, is_lattice, joined, line_in, powers_of
@@ -44,6 +43,14 @@ def expand_pochhammer(expansion: "Expansion", a: Expr, base: Expr, length: Expr,
     if not expansion.is_fixed(base) and not expansion.is_small(expansion(base)):
         return _written_out(expansion, qpochhammer(a, base, length)._definition(), power)
     if _is_tame(expansion, a, base):
+        if length is not S.Infinity and expansion.is_fixed(base) and not expansion.trend(length):
+            # The two infinite products may both be 0, unless a is small.
+            _, constant, small = expansion.parts(expansion(a))
+            if constant and not small.monomials and expansion.is_fixed(length := expanded(length)):
+                return expansion(qpochhammer(expansion.field.write(constant), base, length), power)
+            if constant:
+                index = Dummy("i", integer=True)
+                return _factor_by_factor(expansion, 1 - a * base**index, index, S.Zero, length - 1, power)
         head = _euler(expansion, a, base, power)
         if length is S.Infinity:
             return head
@@ -113,6 +120,13 @@ def _written_out(expansion: "Expansion", product: Expr, power: int) -> Series:
     for step in range(count):
         total = expansion.multiply(total, expansion(substitute(term, {index: low + step}), power))
     return total
+
+
+def index_name(loop: Expr, index: Expr) -> Expr:
+    """Return a name for the index of a sum or a product in an answer, unlike every other name in it."""
+    taken = {symbol.name for symbol in loop.atoms(sympy.Symbol) - {index}}
+    names = (f"{letter}{count or ''}" for count in range(len(taken) + 1) for letter in "kji")
+    return sympy.Symbol(next(name for name in names if name not in taken), integer=True)
 
 
 def polynomial_sum(polynomial: Expr, index: Expr, low: Expr, high: Expr) -> Expr | None:
@@ -246,7 +260,7 @@ def _convergent(expansion: "Expansion", term: Expr, index: Expr, low: Expr, high
     ]
     if main is None or not quick or None in logarithms:
         raise NoRuleError(f"the product of {quote(term)} is not proved to converge")
-    name = fresh_index("j", term, low)
+    name = index_name(Product(term, (index, low, high)), index)
     whole = Product(
         joined([substitute(term / (coefficient * monomial), {index: name})]), (name, low, S.Infinity)
     )
@@ -260,12 +274,30 @@ def _factor_by_factor(
     expansion: "Expansion", term: Expr, index: Expr, low: Expr, high: Expr, power: int
 ) -> Series:
     """Expand a product of a fixed number of factors c M (1 + u), by summing the logarithms of 1 + u."""
+    if not expansion.is_fixed(high):
+        raise NoRuleError(f"no rule applies to a product up to {quote(high)}")
+    if not expansion.holds(high - low):
+        return expansion.term(S.One)
+    if high == low:
+        return expansion(substitute(term, {index: low}), power)
     inside = expansion.variant(expansion.facts.within(index, low, high))
+    try:
+        inside.lead(inside(term))
+    except Split as split:
+        if index not in split.quantity.free_symbols:
+            raise
+        point = expansion.cut(split, index, line_in(split.quantity, index), low, high)
+        parts = ((low, point - 1), (point, high))
+        return expansion.multiply(
+            *(_factor_by_factor(expansion, term, index, *part, power) for part in parts)
+        )
+    except Residues:
+        pass
     coefficient, monomial, _ = _leading_part(inside, term, index)
     size = polynomial_sum(log_of(inside.lead(inside(term))[0], expansion.x), index, low, high)
     if size is None:
         raise NoRuleError(f"no rule applies to the product of {quote(term)}")
-    name = fresh_index("j", term, low, high)
+    name = index_name(Product(term, (index, low, high)), index)
     constant = Product(substitute(coefficient, {index: name}), (name, low, high))
     constant = product_in_pochhammers(expansion.facts, constant) or constant
     rest = Sum(sympy.log(term / (coefficient * monomial)), (index, low, high))

@@ -6,6 +6,7 @@ import sympy
 from sympy import Basic, Expr, S
 
 from rankmetric.symbolic.algebra._fractions import Undefined
+from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._independence import independent_tuples
 from rankmetric.symbolic.functions._qbinomial import qbinomial
 from rankmetric.symbolic.functions._qintegers import qfactorial, qinteger
@@ -51,10 +52,11 @@ class Reasoner(ABC):
 
     def settled(self, expr: Expr) -> Expr:
         """Return an expression with its minima, cases and roundings of polynomials decided."""
-        if not expr.has(*CHOICES, *ROUNDINGS, sympy.binomial):
+        if not expr.has(*CHOICES, *ROUNDINGS, sympy.binomial, SpecialFunction):
             return expr
         if expr.is_Add or expr.is_Mul or expr.is_Pow:
-            return expr.func(*map(self.settled, expr.args))
+            args = tuple(map(self.settled, expr.args))
+            return expr if args == expr.args else expr.func(*args)
         if isinstance(expr, CHOICES):
             return self.settled(self.chosen(expr))
         if isinstance(expr, ROUNDINGS):

@@ -1,8 +1,8 @@
-"""The ways in which an attempt at a limit stops short, and the budget that all attempts share."""
+"""The ways in which an attempt at a limit stops short, and the count of its work."""
 
 from sympy import Expr
 
-from rankmetric._arguments import LimitError
+from rankmetric.symbolic.algebra._budget import spend
 
 #: The signs that a quantity may have.
 Signs = frozenset[int]
@@ -10,8 +10,7 @@ NEGATIVE, ZERO, POSITIVE = (frozenset({sign}) for sign in (-1, 0, 1))
 NONNEGATIVE, NONPOSITIVE, NONZERO = ZERO | POSITIVE, ZERO | NEGATIVE, NEGATIVE | POSITIVE
 ANY = NONNEGATIVE | NEGATIVE
 
-#: A step is about the work of multiplying two terms of a series.
-MAX_STEPS = 60_000
+_STEPS_PER_UNIT = 160
 
 
 class Split(Exception):
@@ -32,16 +31,6 @@ class TooFewTerms(Exception):
     """The terms that were kept have cancelled, or an error term hides them."""
 
 
-class Budget:
-    """Counts work, not time, so that a call ends in the same way on every machine."""
-
-    def __init__(self) -> None:
-        self.spent = 0
-
-    def spend(self, steps: int = 1) -> None:
-        self.spent += steps
-        if self.spent > MAX_STEPS:
-            raise LimitError(
-                f"the limit takes more than {MAX_STEPS} steps of work: "
-                "give some symbols values, or narrow them with given"
-            )
+def work(units: int = 1) -> None:
+    """Pay from the budget of the call. A unit is about the work of multiplying two terms of a series."""
+    spend(_STEPS_PER_UNIT * units)

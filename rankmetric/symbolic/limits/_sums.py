@@ -15,7 +15,8 @@ from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.functions._substitution import peel, substitute
 from rankmetric.symbolic.limits._constants import expanded, is_lattice, line_in, powers_of
 from rankmetric.symbolic.limits._majorants import Distribute, Majorant, Majorants
-from rankmetric.symbolic.limits._signals import NEGATIVE, NONNEGATIVE, Residues, Split
+from rankmetric.symbolic.limits._products import product_in_pochhammers
+from rankmetric.symbolic.limits._signals import NEGATIVE, NONNEGATIVE, Residues, Split, work
 from rankmetric.symbolic.limits._transseries import (
     ONE,
     VANISHING,
@@ -34,11 +35,16 @@ if TYPE_CHECKING:
 #: A sum of at most this many terms is written out at once, and a longer one only if no rule applies.
 _FEW_TERMS = 8
 MAX_WRITTEN_TERMS = 200
+_NO_EXCHANGE = "the terms {} have no summable bound, so the limit and the sum are not exchanged"
 
 
 def expand_sum(expansion: "Expansion", total: Expr) -> Series:
     term, index, low, high = peel(total)
     inner = Dummy(index.name, integer=True)
+    if isinstance(term, sympy.log):
+        product = product_in_pochhammers(expansion.facts, sympy.Product(term.args[0], (index, low, high)))
+        if product is not None and not expansion.is_fixed(high - low) and expansion.trend(high - low) > 0:
+            return expansion(sympy.log(product))
     return _Summation(expansion, inner).over(substitute(term, {index: inner}), low, high)
 
 
@@ -53,7 +59,7 @@ class _Summation:
 
     def over(self, term: Expr, low: Expr, high: Expr) -> Series:
         expansion = self._expansion
-        expansion.facts.budget.spend(20)
+        work(20)
         low, high = (expanded(expansion.settled(end)) for end in (low, high))
         if not all(is_lattice(end) or end.is_infinite for end in (low, high)) or high - low in (
             S.NaN,
@@ -116,6 +122,12 @@ class _Summation:
     def _term_by_term(self, term: Expr, low: Expr, high: Expr) -> Series:
         expansion, index = self._expansion, self._index
         facts = expansion.facts.within(index, low, high)
+        if expansion.order > 1:
+            # A first attempt may have failed because the greatest terms are 0.
+            for function in sympy.Mul.make_args(term):
+                for form in facts.support(function):
+                    if expansion.is_fixed(form):
+                        facts.holds(form)
         if not self._window:
             rough = expansion.variant(facts, order=1)
             sizes = rough.greatest(rough(term).monomials)
@@ -138,25 +150,19 @@ class _Summation:
         errors = [self._fixed(error, end) for error, end in zip(series.errors, ends, strict=True)]
         return expansion.add(*parts, Series({}, tuple(errors)))
 
-    def _varies(self, monomial: Monomial) -> bool:
-        return any(
-            self._index in c.free_symbols or (not isinstance(scale, int) and self._varies(scale))
-            for scale, c in monomial
-        )
-
     def _fixed(self, monomial: Monomial, value: Expr) -> Monomial:
         """Return a monomial at one index."""
-        if not self._varies(monomial):
+        if not _varies(monomial, self._index):
             return monomial
         if value.is_infinite or any(
-            not isinstance(scale, int) and self._varies(scale) for scale, _ in monomial
+            not isinstance(scale, int) and _varies(scale, self._index) for scale, _ in monomial
         ):
             raise NoRuleError(f"no rule locates the greatest term of a sum over {self._index.name}")
         return times(ONE, frozenset((scale, expanded(self._at(c, value))) for scale, c in monomial))
 
     def _direction(self, monomial: Monomial, low: Expr, high: Expr) -> int:
         """Return 1 if each index outgrows the next, -1 if each outgrows the last, and 0 if they are alike."""
-        if not self._varies(monomial) or (
+        if not _varies(monomial, self._index) or (
             high - low is not S.Infinity and not self._expansion.holds(high - low - 1)
         ):
             return 0
@@ -207,9 +213,7 @@ class _Summation:
         if not bend:
             if expansion.sign(slope) == 0 and high - low is not S.Infinity:
                 return self._level(term, bound, low, high)
-            raise NoRuleError(
-                f"the terms {quote(term)} have no summable bound, so limit and sum are not exchanged"
-            )
+            raise NoRuleError(_NO_EXCHANGE.format(quote(term)))
         vertex, fixed, _ = expansion.parts(expansion(-slope / (2 * curvature)))
         centre = sympy.Add(
             *(expansion.field.write(c) * written(key, expansion.x) for key, c in vertex.terms.items())
@@ -248,9 +252,7 @@ class _Summation:
         """A convex logarithm is greatest at an end of any range."""
         expansion, count = self._expansion, self._expansion.order
         if high - low is S.Infinity:
-            raise NoRuleError(
-                f"the terms {quote(term)} have no summable bound, so limit and sum are not exchanged"
-            )
+            raise NoRuleError(_NO_EXCHANGE.format(quote(term)))
         length = expansion.lead(expansion(high - low))[0]
         errors = [
             times(length, self._size(bound, place, high - low)) for place in (low + count, high - count)
@@ -259,9 +261,55 @@ class _Summation:
         return expansion.add(*ends, Series({}, tuple(errors)))
 
     def _level(self, term: Expr, bound: Majorant, low: Expr, high: Expr) -> Series:
-        """Bound a sum whose terms are all of one size. It gives a limit only where that is 0."""
-        length = self._expansion.lead(self._expansion(high - low))[0]
-        return Series({}, (times(length, self._size(bound, low, high - low)),))
+        """Expand a sum whose terms are all of one size.
+
+        If they are q-Pochhammer symbols and binomials, they near one value geometrically from both ends.
+        The sum is then that value for each term, and a convergent correction for each end.
+        """
+        expansion = self._expansion
+        size, length = self._size(bound, low, high - low), expansion.lead(expansion(high - low))[0]
+        ends = (
+            [self._edge(term, size, *end) for end in ((low, 1), (high, -1))]
+            if bound.analytic and not bound.polynomials
+            else []
+        )
+        if not ends or None in ends or ends[0][0] != ends[1][0]:
+            expansion.doubts.append(_NO_EXCHANGE.format(quote(term)))
+            return Series({}, (times(length, size),))
+        (bulk, first, early), (_, last, late) = ends
+        total = expansion.multiply(
+            expansion(bulk * (high - low + 1) + first + last), expansion.term(S.One, size)
+        )
+        errors = (*(times(length, error) for error in (*early, *late)), times(size, X, -4 * expansion.order))
+        return expansion.add(total, Series({}, errors))
+
+    def _edge(
+        self, term: Expr, size: Monomial, end: Expr, step: int
+    ) -> tuple[Expr, Expr, list[Monomial]] | None:
+        """Return what the terms tend to away from an end, the sum of their excesses, and their errors."""
+        offset = Dummy(self._index.name, integer=True)
+        inside = self._expansion.variant(self._expansion.facts.within(offset, S.Zero, S.Infinity))
+        try:
+            series = inside(self._at(term, end + step * offset))
+            others = [
+                monomial for monomial in series.monomials if monomial != size or monomial in series.errors
+            ]
+            if any(_varies(other, offset) or inside.growth(times(other, size, -1)) >= 0 for other in others):
+                return None
+            value = inside.field.write(series.terms.get(size, inside.field.zero))
+            along = self._expansion.variant(x=offset)
+            bulk = along.limit(along(value))
+        except Residues as residues:
+            raise Residues(self._index, residues.modulus) if residues.symbol == offset else residues from None
+        except Split as split:
+            if offset in split.quantity.free_symbols:
+                return None
+            raise
+        return (
+            (bulk, Sum(value - bulk, (offset, 0, S.Infinity)), others)
+            if bulk.is_finite is not False
+            else None
+        )
 
     def _around(self, term: Expr, bound: Majorant, centre: Expr, low: Expr, high: Expr, bend: int) -> Series:
         """Apply Tannery's theorem to the terms at a fixed offset from the greatest."""
@@ -295,3 +343,10 @@ class _Summation:
         else:
             unknown = times(ONE, X, -4 * expansion.order)
         return expansion.add(series, Series({}, (times(size, unknown),)))
+
+
+def _varies(monomial: Monomial, index: Expr) -> bool:
+    return any(
+        index in coefficient.free_symbols or (not isinstance(scale, int) and _varies(scale, index))
+        for scale, coefficient in monomial
+    )

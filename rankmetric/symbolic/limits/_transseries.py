@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Expr, Rational, S
 
+from rankmetric.symbolic.algebra._budget import spend
 from rankmetric.symbolic.algebra._fractions import Fraction, Undefined
 from rankmetric.symbolic.limits._constants import expanded, joined
 from rankmetric.symbolic.limits._facts import Facts
@@ -141,7 +142,7 @@ class Arithmetic:
 
     def within(self, small: Monomial, large: Monomial) -> bool:
         """Return True only with a proof that ``small`` is O(``large``)."""
-        self.facts.budget.spend(small != large)
+        spend(20)
         return 1 not in self.growths(times(small, large, -1))
 
     def greatest(self, monomials: Iterable[Monomial]) -> tuple[Monomial, ...]:
