@@ -20,6 +20,7 @@ from .functions._symbols import q as q
 from .functions._symbols import r as r
 from .functions._symbols import rho as rho
 from .inequalities._check import check_inequality as check_inequality
+from .proving._find_recurrence import find_recurrence as find_recurrence
 from .proving._identity import check_identity as check_identity
 from .proving._recurrence import Recurrence as Recurrence
 from .proving._verdict import Verdict as Verdict

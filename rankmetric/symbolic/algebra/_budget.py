@@ -84,12 +84,18 @@ def spend(steps: int) -> None:
         return
     if account.spent + steps > account.limit:
         account.spent = max(account.spent, min(account.limit, account.spent + steps))
-        raise OutOfWork(f"the work is past the budget of {_terms.get()[0]:,} steps; see work_budget")
+        raise OutOfWork(f"the work is past the budget of {_terms.get()[0]:,} steps that work_budget sets")
     account.spent += steps
     if account.progress is not None and account.spent >= account.next_report:
         whole = _terms.get()[0]
         account.next_report = account.spent + whole // _REPORTS
         account.progress(account.activity, account.spent / whole)
+
+
+def work_left() -> int:
+    """Return the steps left in the current metered block, or those that a new one would have."""
+    account = _account.get()
+    return _terms.get()[0] if account is None else account.limit - account.spent
 
 
 def announce(activity: str) -> None:

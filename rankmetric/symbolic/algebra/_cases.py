@@ -5,6 +5,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr
 
+from rankmetric.symbolic.algebra._budget import OutOfWork, spend
 from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.algebra._normal_form import Algebra, Mode, Split
 from rankmetric.symbolic.algebra._region import Region, as_form, as_row, opposite
@@ -22,25 +23,30 @@ class Outcome(NamedTuple):
     #: Whether the sides were defined in some case.
     defined: bool
     reason: str = ""
+    #: The number of cases in which the sides were compared.
+    cases: int = 0
 
 
 def compare(setting: Setting, left: Expr, right: Expr, region: Region | None = None) -> Outcome:
     """Try to prove ``left == right`` at every point of the region where both are defined."""
-    pending, defined = [setting.region if region is None else region], False
+    pending, defined = [setting.region if region is None else region], 0
     for _ in range(MAX_CASES):
         case = pending.pop()
+        spend(2000)
         try:
             if not case.is_empty():
                 difference = _difference(setting, left, right, case)
                 if difference:
                     return Outcome(case, True, "the normal forms of the sides differ")
-                defined = defined or difference is not None
+                defined += difference is not None
         except Split as split:
             pending += [case.cut(opposite(split.row)), case.cut(split.row)]
+        except OutOfWork:
+            raise
         except ValueError as error:
             return Outcome(case, True, str(error))
         if not pending:
-            return Outcome(None, defined)
+            return Outcome(None, bool(defined), cases=defined)
     return Outcome(pending[-1], True, f"a proof needs more than {MAX_CASES} cases, the limit")
 
 

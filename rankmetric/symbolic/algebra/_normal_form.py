@@ -11,6 +11,7 @@ from sympy import Basic, Expr, S
 from sympy.core.relational import Relational
 
 from rankmetric._supply import supplied
+from rankmetric.symbolic.algebra._budget import spend
 from rankmetric.symbolic.algebra._fractions import Field, Fraction, Undefined
 from rankmetric.symbolic.algebra._powers import Powers
 from rankmetric.symbolic.algebra._readable import expanded, factored, size
@@ -143,6 +144,7 @@ class Algebra:
 
     def _translate(self, expr: Expr) -> Fraction:
         field = self.field
+        spend(100)
         if expr.is_Rational:
             return field.number(expr.p, expr.q)
         if expr in (sympy.nan, sympy.zoo):
@@ -204,6 +206,10 @@ class Algebra:
         function = expr.func(*map(self.index, expr.args))
         if function.func is not expr.func:
             return self(function)
+        if hasattr(function, "_reduced"):
+            reduced = function._reduced(lambda form: self.region.implies(as_row(sympy.S(form))))
+            if reduced is not None:
+                return self(reduced)
         base = dict(zip(function.parameters, function.args, strict=True)).get("q", S(2))
         # At 0 and at the roots of unity, the quotients in the definitions are 0/0.
         definition = None if base.is_number and abs(base) in (0, 1) else self._definition(function)
@@ -229,10 +235,6 @@ class Algebra:
             raise _NoClosedForm
 
     def _definition(self, function: SpecialFunction) -> Expr | None:
-        if hasattr(function, "_reduced"):
-            reduced = function._reduced(lambda form: self.region.implies(as_row(sympy.S(form))))
-            if reduced is not None:
-                return reduced
         if isinstance(function, qbinomial):
             n, k, q = function.args
             if (n - k).is_Integer and not k.is_Integer and self.region.implies(as_row(n)):

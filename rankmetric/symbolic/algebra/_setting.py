@@ -1,6 +1,6 @@
 """What is taken as known about the symbols of an expression."""
 
-import copy
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -9,7 +9,7 @@ from sympy import Basic, Expr
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from rankmetric.symbolic.algebra._region import Region, Row, as_form, as_row, opposite
+from rankmetric.symbolic.algebra._region import Region, as_form, as_row, opposite
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._substitution import LOOPS, substitute
 
@@ -26,6 +26,21 @@ def as_conditions(given: Any) -> list[Basic]:
     if isinstance(given, Expr) or not isinstance(given, Boolean):
         raise TypeError(f"given must hold SymPy conditions such as k <= n, not {given!r}")
     return list(sympy.ordered(sympy.And.make_args(given)))
+
+
+def check_names(everything: Basic) -> None:
+    """Refuse two symbols that look alike, as they would be taken for different unknowns."""
+    names = Counter(x.name for x in everything.free_symbols if x.is_Symbol and not x.is_Dummy)
+    for name, count in sorted(names.items()):
+        if count > 1:
+            raise ValueError(f"{count} different symbols are named {name}; their assumptions differ")
+
+
+def check_symbols(everything: Basic) -> None:
+    """Refuse what a proof cannot be about: floats, and symbols that look alike."""
+    if floats := everything.atoms(sympy.Float):
+        raise ValueError(f"a proof needs exact numbers: write {float(min(floats))} as a Rational")
+    check_names(everything)
 
 
 def domain(expr: Basic) -> Iterator[Expr]:
@@ -82,11 +97,13 @@ class Setting:
     q, exceeds 1. The arguments of each special function lie in its domain.
     """
 
-    def __init__(self, expressions: Sequence[Basic], given: Any = ()) -> None:
+    def __init__(self, expressions: Sequence[Basic], given: Any = (), integers: Iterable[Expr] = ()) -> None:
         conditions = as_conditions(given)
         everything = sympy.Tuple(*expressions, *conditions)
         roles, free = list(_roles(everything)), everything.free_symbols
-        indices = free & set().union(*(_index_symbols(arg) for role, arg in roles if role == "index"))
+        indices = free & set().union(
+            *(_index_symbols(arg) for role, arg in roles if role == "index"), integers
+        )
         self._inward = {
             symbol: sympy.Dummy(symbol.name, **symbol.assumptions0, integer=True)
             for symbol in sympy.ordered(indices)
@@ -112,8 +129,6 @@ class Setting:
         rigid = set().union(*(arg.free_symbols for role, arg in roles if role == "exponent"), indices)
         #: The symbols in which both sides of an identity are rational functions, once the rest are fixed.
         self.continuous = free - rigid
-        #: The sums that a recurrence has been sought for, with what was found on each region.
-        self.summed: dict[Expr, dict[frozenset[Row], Expr | None]] = {}
         #: The numbers that are raised to symbolic powers.
         self.numbers = {arg for role, arg in roles if role in ("q", "base") and arg.is_Rational}
 
@@ -129,11 +144,15 @@ class Setting:
         stated = (form for condition in conditions for form in _forms(self.inward(condition)))
         return [*map(self.inward, implied), *stated]
 
-    def without_conditions(self) -> "Setting":
-        """Return the same symbols, with nothing given."""
-        bare = copy.copy(self)
-        bare.given = []
-        return bare
+    def fewest_conditions(self) -> list[Basic]:
+        """Return the conditions, without the linear ones that follow from the rest."""
+        kept = list(self.conditions)
+        for condition in self.conditions:
+            rows = list(map(as_row, _forms(self.inward(condition))))
+            others = (form for x in kept if x != condition for form in _forms(self.inward(x)))
+            if rows and all(map(Region().where(*others).implies, rows)):
+                kept.remove(condition)
+        return kept
 
     def inward(self, expr: Basic) -> Any:
         return substitute(expr, self._inward)

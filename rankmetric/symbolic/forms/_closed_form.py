@@ -1,16 +1,86 @@
 """Closed forms of counts, bounds, sums and products."""
 
+import contextlib
+from functools import lru_cache
 from typing import Any
 
 import sympy
+from sympy import Basic, Expr
 
+from rankmetric.symbolic.algebra._budget import OutOfWork, metered
 from rankmetric.symbolic.algebra._cases import fixed_symbols
 from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.algebra._normal_form import Algebra, Mode
-from rankmetric.symbolic.algebra._setting import Setting
+from rankmetric.symbolic.algebra._setting import Setting, check_names
 from rankmetric.symbolic.forms._simplify import shorten
+from rankmetric.symbolic.forms._summed import summed
+from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._numbers import as_expression
-from rankmetric.symbolic.functions._substitution import substitute
+from rankmetric.symbolic.functions._substitution import LOOPS, rebuild, substitute
+from rankmetric.symbolic.telescoping._derivation import Derivation
+from rankmetric.symbolic.terms._rational import Unsupported
+
+
+@lru_cache(maxsize=1024)
+def has_open_sum(expr: Basic) -> bool:
+    """Return whether ``expr`` has a sum or product of symbolic length, or a function that is such a sum."""
+    if isinstance(expr, LOOPS) and not all((high - low).is_Integer for _, low, high in expr.limits):
+        return True
+    if isinstance(expr, SpecialFunction) and isinstance(definition := expr._definition(), sympy.Sum):
+        return not all((high - low).is_Integer for _, low, high in definition.limits)
+    return any(map(has_open_sum, expr.args))
+
+
+def _is_candidate(expr: Basic) -> bool:
+    """Return whether ``expr`` is a sum, or is made of written sums by arithmetic alone."""
+    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+        return any(_is_candidate(arg) for arg in expr.args if arg.has(*LOOPS))
+    return isinstance(expr, (*LOOPS, SpecialFunction)) and has_open_sum(expr)
+
+
+def with_sums_closed(
+    setting: Setting, expr: Basic, lemmas: list[tuple[Expr, Expr, Derivation]], only_inside: bool = False
+) -> Any:
+    """Put a proved formula for each part with sums that has one, and add it to ``lemmas``.
+
+    With ``only_inside``, only parts under a function such as a floor, or in a denominator, are tried.
+    """
+    known: dict[Basic, Basic] = {}
+
+    def visit(part: Basic, is_tried: bool, is_term: bool) -> Basic:
+        if not has_open_sum(part) or part in known:
+            return known.get(part, part)
+        is_arithmetic = part.is_Add or part.is_Mul
+        if is_tried and _is_candidate(part) and not (is_term and is_arithmetic) and not part.has(sympy.Float):
+            with contextlib.suppress(Unsupported, OutOfWork), metered(0.5 if part.has(*LOOPS) else 0.05):
+                value, derivation = summed(setting, part)
+                if not value.has(*LOOPS) and not has_open_sum(value):
+                    lemmas.append((part, value, derivation))
+                    return known.setdefault(part, value)
+        if isinstance(part, (*LOOPS, SpecialFunction)):
+            return known.setdefault(part, part)
+        args = tuple(visit(arg, is_tried or not is_arithmetic, is_arithmetic) for arg in part.args)
+        return part if args == part.args else rebuild(part, args)
+
+    return visit(expr, not only_inside, False)
+
+
+def _factored(setting: Setting, expr: Basic) -> Any:
+    return Algebra(setting, setting.region, Mode.CLOSE).closed(shorten(setting, expr, closing=True))
+
+
+def _tidied(setting: Setting, expr: Basic) -> Any:
+    """Factor what stands around the q-functions, which are as they should be."""
+    if not expr.has(SpecialFunction) and not expr.has(sympy.Piecewise):
+        return Algebra(setting, setting.region, Mode.CLOSE).closed(expr)
+    if expr.is_Mul:
+        kept, plain = sympy.sift(
+            expr.args, lambda x: x.has(SpecialFunction) or not x.has(sympy.Add), binary=True
+        )
+        return sympy.Mul(
+            *kept, *(_tidied(setting, x) if len(x.as_base_exp()[0].args) > 2 else x for x in plain)
+        )
+    return expr
 
 
 def closed_form(expr: Any, given: Any = ()) -> Any:
@@ -53,11 +123,15 @@ def closed_form(expr: Any, given: Any = ()) -> Any:
         return expr.applyfunc(lambda entry: closed_form(entry, given))
     expr = expr if isinstance(expr, sympy.Basic) else as_expression(expr, "the expression")
     setting = Setting([expr], given)
+    check_names(sympy.Tuple(expr, *setting.conditions))
     inner = substitute(setting.expressions[0], fixed_symbols(setting, setting.region))
     try:
         if inner.has(sympy.nan, sympy.zoo) and not inner.has(sympy.Piecewise):
             raise Undefined
-        merged = shorten(setting, inner, closing=True)
-        return setting.outward(Algebra(setting, setting.region, Mode.CLOSE).closed(merged))
+        with metered():
+            closed = _factored(setting, inner)
+            if (summed_up := with_sums_closed(setting, closed, [])) != closed:
+                closed = _tidied(setting, summed_up)
+        return setting.outward(closed)
     except Undefined:
         raise ValueError(f"{expr} divides by zero for all values of its symbols") from None

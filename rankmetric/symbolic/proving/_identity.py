@@ -1,51 +1,152 @@
 """The identity check."""
 
-from collections import Counter
+import contextlib
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import sympy
 from sympy import Basic, Expr
 
+from rankmetric.symbolic.algebra._budget import OutOfWork, announce, metered
 from rankmetric.symbolic.algebra._cases import compare
-from rankmetric.symbolic.algebra._setting import Setting
+from rankmetric.symbolic.algebra._region import Region
+from rankmetric.symbolic.algebra._setting import Setting, check_symbols
+from rankmetric.symbolic.forms._closed_form import has_open_sum, with_sums_closed
 from rankmetric.symbolic.functions._numbers import as_expression
-from rankmetric.symbolic.proving._counterexample import find_counterexample
-from rankmetric.symbolic.proving._induction import holds_by_induction
-from rankmetric.symbolic.proving._steps import step
+from rankmetric.symbolic.proving._counterexample import (
+    Counterexample,
+    find_counterexample,
+    find_far_counterexample,
+)
+from rankmetric.symbolic.proving._explain import explain
+from rankmetric.symbolic.proving._steps import Deferred, Step, step
 from rankmetric.symbolic.proving._verdict import Verdict
+from rankmetric.symbolic.telescoping._derivation import Derivation, derive
+from rankmetric.symbolic.terms._rational import Unsupported
+from rankmetric.symbolic.terms._statement import Statement
 
 _QUICK_TRIES = 24
 _THOROUGH_TRIES = 240
+_UNDEFINED = "a side is undefined at every point that meets the conditions"
 
 
 def _sides(left: Any, right: Any) -> list[Expr]:
     if right is None:
+        left = left._sympy_() if hasattr(left, "_sympy_") else left
         if isinstance(left, bool) or left is sympy.true or left is sympy.false:
             raise TypeError(f"the equation was already evaluated to {left}; pass its sides as two arguments")
         left, right = left.args if isinstance(left, sympy.Eq) else (left, 0)
     return [as_expression(left, "the left side"), as_expression(right, "the right side")]
 
 
-def _check_exact(everything: Basic) -> None:
-    if floats := everything.atoms(sympy.Float):
-        raise ValueError(f"an identity needs exact numbers: write {float(min(floats))} as a Rational")
-    for name, count in Counter(map(str, everything.free_symbols)).items():
-        if count > 1:
-            raise ValueError(f"{count} different symbols are named {name}; their assumptions differ")
+class Prover:
+    """Tries each method of proof in turn. It looks at no sample points."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        #: Where the normal forms differed, and why the first method failed.
+        self.gap: Region | None = None
+        self.reason = ""
+
+    def prove(self, left: Expr, right: Expr) -> Sequence[Step] | None:
+        methods = [self._by_normal_form, self._by_recurrence]
+        has_sums = has_open_sum(sympy.Tuple(left, right))
+        for method in [*reversed(methods), self._by_closing] if has_sums else methods:
+            try:
+                with metered(0.8):
+                    return method(left, right)
+            except OutOfWork as error:
+                self.reason = str(error)
+            except Unsupported as error:
+                self.reason = self.reason or str(error)
+        return None
+
+    def _by_normal_form(self, left: Expr, right: Expr) -> Sequence[Step]:
+        announce("comparing normal forms")
+        self.gap, defined, reason, cases = compare(self.setting, left, right)
+        if self.gap is not None:
+            raise Unsupported(reason)
+        if not defined:
+            raise ValueError(_UNDEFINED)
+        return Deferred(lambda: self._normal_form_steps(left, right, cases))
+
+    def _normal_form_steps(self, left: Expr, right: Expr, cases: int) -> Sequence[Step]:
+        if cases > 1:
+            # The other method names its cases and the definitions that it uses.
+            try:
+                with metered():
+                    return self._by_recurrence(left, right)
+            except (Unsupported, ValueError):
+                pass
+        where = f" in each of {cases} cases of the signs of the indices" * (cases > 1)
+        return [step(f"Written out, the two sides are the same rational function{where}.")]
+
+    def _by_recurrence(self, left: Expr, right: Expr) -> Sequence[Step]:
+        statement, first = Statement(self.setting, left - right), []
+        terms = sympy.Add.make_args(left - right)
+        factors = (x for term in terms for x in sympy.Mul.make_args(term) if x in statement.opaque)
+        below = dict(sorted((x.args for x in factors if x.is_Pow and x.exp.is_Integer), key=lambda x: -x[1]))
+        if below := {base: -exponent for base, exponent in below.items() if exponent < 0}:
+            common = sympy.Mul(*(base**exponent for base, exponent in below.items()))
+            statement = Statement(self.setting, sympy.Add(*(term * common for term in terms)))
+            first = [step("Multiply both sides by their denominator ", self.setting.outward(common), ".")]
+        derivation = derive(statement)
+        if not derivation.parts:
+            raise ValueError(_UNDEFINED)
+        return Deferred(lambda: [*first, *explain(derivation)])
+
+    def _by_closing(self, left: Expr, right: Expr) -> Sequence[Step]:
+        """Close the sums that stand under a floor, a logarithm or the like, and compare what is left."""
+        lemmas: list[tuple[Expr, Expr, Derivation]] = []
+        closed = [with_sums_closed(self.setting, side, lemmas, only_inside=True) for side in (left, right)]
+        if not lemmas:
+            raise Unsupported("a sum has no closed form")
+        rest = self._by_normal_form(*closed)
+
+        def steps() -> Iterator[Step]:
+            for total, value, derivation in lemmas:
+                identity = sympy.Eq(*map(self.setting.outward, (total, value)), evaluate=False)
+                yield step("First,", show=[identity], steps=explain(derivation))
+            yield from rest
+
+        return Deferred(steps)
+
+
+def _refute(setting: Setting, gap: Region | None) -> Counterexample | None:
+    regions = [setting.region] if gap is None else [gap, setting.region]
+    searches = (find_counterexample(setting, region, _THOROUGH_TRIES) for region in regions)
+    return next(filter(None, searches), None) or find_far_counterexample(setting, setting.region)
+
+
+def _judge(setting: Setting, statement: Basic) -> Verdict:
+    prover, found = Prover(setting), None
+    with contextlib.suppress(OutOfWork), metered(0.1):
+        found = find_counterexample(setting, setting.region, _QUICK_TRIES)
+    if found is None:
+        with metered(0.9):
+            steps = prover.prove(*setting.expressions)
+        if steps is not None:
+            return Verdict("proved", setting.conditions, statement=statement, steps=steps)
+        announce("seeking a counterexample")
+        with contextlib.suppress(OutOfWork):
+            found = _refute(setting, prover.gap)
+    if found is None:
+        reason = f"{prover.reason}, and no counterexample was found"
+        return Verdict("undecided", setting.conditions, reason=reason, statement=statement)
+    return Verdict("refuted", setting.conditions, *found, statement=statement)
 
 
 def check_identity(left: Any, right: Any = None, given: Any = ()) -> Verdict:
     r"""Prove that two expressions are equal wherever both are defined, or find a counterexample.
 
-    A proof is an exact computation in a field of rational functions, repeated for each case of
-    the signs of the indices. Agreement at sample points proves nothing here. Symbols in indices
-    and limits are integers, of either sign unless their assumptions or ``given`` say otherwise,
-    and q > 1.
+    Agreement at sample points proves nothing here. Symbols in indices and limits are integers, of
+    either sign unless their assumptions or ``given`` say otherwise, and q > 1.
 
     The check decides identities between rational functions of symbols, powers such as
-    :math:`q^m` and :math:`q^{mn}`, and counts with fixed radii and distance. It also proves those
-    that follow from shifting the indices of q-functions, from geometric sums, or from a
-    first-order recurrence of a sum. Others may be undecided.
+    :math:`q^m` and :math:`q^{mn}`, and counts with fixed radii and distance. Identities between
+    sums of q-hypergeometric terms are proved by a recurrence and its starting values, once a
+    separate checker has confirmed each certificate. :meth:`Verdict.explain` gives the steps.
+    Past the budget of work the verdict is undecided.
 
     Parameters
     ----------
@@ -73,23 +174,6 @@ def check_identity(left: Any, right: Any = None, given: Any = ()) -> Verdict:
     """
     sides = _sides(left, right)
     setting = Setting(sides, given)
-    _check_exact(sympy.Tuple(*sides, *setting.conditions))
-    statement = sympy.Eq(*sides, evaluate=False)
-    found = find_counterexample(setting, setting.region, _QUICK_TRIES)
-    if found is None:
-        gap, defined, reason = compare(setting, *setting.expressions)
-        if gap is None or holds_by_induction(setting, *setting.expressions):
-            if not defined:
-                raise ValueError("a side is undefined at every point that meets the conditions")
-            steps = (step("Written out, the two sides are the same rational function."),)
-            return Verdict("proved", setting.conditions, statement=statement, steps=steps)
-        searches = (find_counterexample(setting, region, _THOROUGH_TRIES) for region in (gap, setting.region))
-        found = next(filter(None, searches), None)
-        if found is None:
-            return Verdict(
-                "undecided",
-                setting.conditions,
-                reason=f"{reason}, and no counterexample was found",
-                statement=statement,
-            )
-    return Verdict("refuted", setting.conditions, *found, statement=statement)
+    check_symbols(sympy.Tuple(*sides, *setting.conditions))
+    with metered():
+        return _judge(setting, sympy.Eq(*sides, evaluate=False))

@@ -14,27 +14,21 @@ from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import substitute
 from rankmetric.symbolic.summation._poles import is_finite_everywhere
-from rankmetric.symbolic.summation._telescoping import sum_by_recurrence
 
 if TYPE_CHECKING:
     from rankmetric.symbolic.algebra._normal_form import Algebra
 
 #: Sums and products whose limits are further apart than this are not compared.
 MAX_SHIFT = 64
-_MAX_PARTS = 4
 
 
 def symbolic_sum(algebra: "Algebra", term: Expr, index: Expr, low: Expr, high: Expr) -> Fraction | None:
     """Return the sum of ``term``, or None if it is best left as it is."""
     parts = _parts(algebra(term), index)
     closed = [_geometric(algebra, part, index, low, high) for _, part in parts]
-    if any(value is None for value in closed):
-        hopeful = len(parts) <= _MAX_PARTS and (algebra.unfolds or not algebra.in_definition)
-        product = sum_by_recurrence(algebra, term, index, low, high) if hopeful else None
-        if product is not None:
-            return algebra(product)
-        if not algebra.unfolds or (high - low).is_Integer or not (low.is_finite and high.is_finite):
-            return None
+    can_stay = algebra.unfolds and not (high - low).is_Integer and low.is_finite and high.is_finite
+    if not can_stay and any(value is None for value in closed):
+        return None
     return algebra.field.sum(
         weight * (_anchored(algebra, factored(part), index, low, high) if value is None else value)
         for (weight, part), value in zip(parts, closed, strict=True)

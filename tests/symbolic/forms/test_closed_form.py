@@ -150,7 +150,7 @@ def test_long_and_infinite_geometric_sums():
 def test_a_sum_by_its_recurrence():
     total = Sum(q ** (i * (i - 1) / 2) * qbinomial(n, i, q) * x**i, (i, 0, n))
     closed = closed_form(total)
-    assert not closed.has(Sum, SpecialFunction)
+    assert closed == qpochhammer(-x, q, n)
     assert_agree(total, closed, q=(2, 3), n=range(1, 5), x=(-1, Rational(-1, 2), 3))
 
 

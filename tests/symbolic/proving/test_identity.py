@@ -16,7 +16,7 @@ from rankmetric.symbolic.algebra._normal_form import Algebra, Mode, Split
 from rankmetric.symbolic.algebra._readable import factored
 from rankmetric.symbolic.algebra._region import Region, as_form, opposite
 from rankmetric.symbolic.algebra._setting import Setting
-from rankmetric.symbolic.proving._induction import holds_by_induction
+from rankmetric.symbolic.proving._identity import Prover
 
 a, i, k = symbols("a i k", integer=True)
 u = Symbol("u", integer=True, nonnegative=True)
@@ -104,12 +104,12 @@ def test_false_identities_are_refuted_and_never_proved(left, right, conditions):
 
     setting = Setting([left, right + 0 * q], conditions)
     assert compare(setting, *setting.expressions).gap is not None
-    assert not holds_by_induction(setting, *setting.expressions)
+    assert Prover(setting).prove(*setting.expressions) is None
 
 
 @pytest.mark.parametrize(
     ("left", "right"),
-    [(floor(n / 2) + ceiling(n / 2), n), (floor(m**2 / 10**40), 0), (log(q**2), 2 * log(q))],
+    [(floor(q**n / 2) + ceiling(q**n / 2), q**n), (floor(m**2 / 10**40), 0), (log(q**2), 2 * log(q))],
     ids=str,
 )
 def test_agreement_at_every_sample_is_not_a_proof(left, right):

@@ -1,0 +1,238 @@
+"""A confirmed proof in words and formulas."""
+
+from collections.abc import Iterator
+
+import sympy
+from sympy import Basic, Expr
+
+from rankmetric.symbolic.certificates._rules import (
+    Cancel,
+    Claim,
+    Induction,
+    Lemma,
+    Proof,
+    Reindex,
+    Split,
+    Substitute,
+)
+from rankmetric.symbolic.proving._steps import Step, step
+from rankmetric.symbolic.telescoping._derivation import Derivation
+from rankmetric.symbolic.terms._alphabet import Writer
+from rankmetric.symbolic.terms._pieces import Piece
+from rankmetric.symbolic.terms._polyhedra import Rows, negation, plus, rows_of, without_redundant
+from rankmetric.symbolic.terms._statement import Statement
+
+#: More terms than this are counted and not shown.
+_SHOWN_TERMS = 12
+
+
+def _equation(left: Expr, right: Expr) -> Basic:
+    return sympy.Eq(left, right, evaluate=False)
+
+
+def _listed(parts: list[Basic]) -> list[str | Basic]:
+    return [x for part in parts for x in (", ", part)][1:]
+
+
+def outward_writer(statement: Statement) -> Writer:
+    """Return the writer in the user's own symbols."""
+    inner, outward = statement.writer, statement.setting.outward
+    return Writer(
+        inner.ring, list(map(outward, inner.names)), [(outward(x), *rest) for x, *rest in inner.symbols]
+    )
+
+
+def _with_new_name(writer: Writer, variable: int) -> Writer:
+    stem, taken = writer.names[variable].name.split("_")[0], set(map(str, writer.names))
+    name = next(x for i in range(1, len(taken) + 2) if (x := f"{stem}_{i}") not in taken)
+    names = [*writer.names[:variable], sympy.Symbol(name, integer=True), *writer.names[variable + 1 :]]
+    return Writer(writer.ring, names, writer.symbols)
+
+
+def _expression(pieces: list[Piece], writer: Writer) -> Expr:
+    terms = []
+    for piece in pieces:
+        where = writer.relations(frozenset(row for row in piece.rows if not piece.has_index(row)))
+        guarded = sympy.Piecewise((writer.piece(piece), sympy.And(*where)), (0, True), evaluate=False)
+        terms.append(guarded if where else writer.piece(piece))
+    return sympy.Add(*terms, evaluate=False)
+
+
+def _is_plain(proof: Proof) -> bool:
+    return isinstance(proof.rule, Cancel | Split | Substitute) and all(map(_is_plain, proof.premises))
+
+
+def _leaves(proof: Proof) -> int:
+    return sum(map(_leaves, proof.premises)) or 1
+
+
+def _cuts(proof: Proof, writer: Writer) -> Iterator[Basic]:
+    """Yield the conditions that tell cases apart, as far as they are in the same symbols."""
+    if isinstance(proof.rule, Split):
+        yield writer.relation(proof.rule.row)
+        yield from (cut for premise in proof.premises for cut in _cuts(premise, writer))
+
+
+class _Teller:
+    def __init__(self) -> None:
+        self._sequences = 0
+
+    def case(self, words: list[str | Basic], proof: Proof, claim: Claim, writer: Writer) -> Step:
+        inner = list(self.tell(proof, claim, writer))
+        if len(inner) == 1:
+            return step(*words, " ", *inner[0].words, show=inner[0].formulas, steps=inner[0].steps)
+        return step(*words, steps=inner)
+
+    def where(self, rows: Rows, known: Rows, writer: Writer) -> list[str | Basic]:
+        return _listed(writer.relations(without_redundant(rows_of(rows), known)))
+
+    def tell(self, proof: Proof, claim: Claim, writer: Writer) -> Iterator[Step]:
+        rule, proofs = proof
+        if isinstance(rule, Cancel):
+            yield step("All terms cancel.")
+            return
+        if _is_plain(proof):
+            cuts = _listed(list(dict.fromkeys(_cuts(proof, writer))))
+            shown = [_expression(claim.pieces, writer)] if len(claim.pieces) <= _SHOWN_TERMS else []
+            cases = [f" in each of {_leaves(proof)} cases"] * (_leaves(proof) > 1)
+            told = [", told apart by ", *cuts] if cuts and cases else []
+            yield step("What is left cancels", *cases, *told, ":" if shown else ".", show=shown)
+            return
+        premises = rule.premises(claim)
+        if isinstance(rule, Split):
+            for row, premise, inner in zip((rule.row, negation(rule.row)), premises, proofs, strict=True):
+                yield self.case(["Let ", writer.relation(row), "."], inner, premise, writer)
+        elif isinstance(rule, Substitute) and rule.value[rule.variable]:
+            renamed = _with_new_name(writer, rule.variable)
+            for residue, (premise, inner) in enumerate(zip(premises, proofs, strict=True)):
+                value = _equation(writer.names[rule.variable], renamed.form(plus(rule.value, residue)))
+                yield self.case(["Let ", value, "."], inner, premise, renamed)
+        elif isinstance(rule, Induction):
+            yield self.induction(rule, proofs, claim, premises, writer)
+        else:
+            if isinstance(rule, Substitute):
+                yield step("Put ", _equation(writer.names[rule.variable], writer.form(rule.value)), ".")
+            elif isinstance(rule, Reindex):
+                yield from self.reindex(rule, claim, writer)
+            else:
+                yield self.lemma(rule, proofs[0], premises[0], claim, writer)
+            yield from self.tell(proofs[-1], premises[-1], writer)
+
+    def reindex(self, rule: Reindex, claim: Claim, writer: Writer) -> Iterator[Step]:
+        if not rule.pieces:
+            yield step("The summands add up to 0, so only terms at the ends of the sums are left.")
+            return
+        index, piece = rule.changes[0][0], rule.pieces[0]
+        name = writer.names[index]
+        if rule.changes == [(index, writer.ring.variable(index, 1))]:
+            ranges = [
+                x for part in rule.pieces for x in (" or ", *self.where(part.rows, claim.region, writer))
+            ]
+            g = sympy.Function("G")
+            words = ("The summand is ", g(name + 1) - g(name), " inside its range, so the sum over ", name)
+            rest = (
+                " telescopes and leaves terms at the ends. Here ",
+                g(name),
+                " is 0 unless ",
+                *ranges[1:],
+                ", and then",
+            )
+            yield step(*words, *rest, show=[_equation(g(name), writer.term(piece.term))])
+            return
+        changes = [
+            x for i, form in rule.changes for x in (", then ", writer.form(form), " for ", writer.names[i])
+        ]
+        yield step(
+            "Put ",
+            *changes[1:],
+            " in this part, which keeps its value:",
+            show=[_expression([piece.negated()], writer)],
+        )
+
+    def lemma(self, rule: Lemma, proof: Proof, premise: Claim, claim: Claim, writer: Writer) -> Step:
+        total, *value = rule.statement
+        identity = _equation(_expression([total], writer), _expression([x.negated() for x in value], writer))
+        where = self.where(rule.outer.rows, claim.region, writer)
+        words = ("Sum over ", writer.names[min(total.indices)], " first. For ", *where, ",")
+        return step(*words, show=[identity], steps=self.tell(proof, premise, writer))
+
+    def induction(
+        self, rule: Induction, proofs: list[Proof], claim: Claim, premises: list[Claim], writer: Writer
+    ) -> Step:
+        self._sequences += 1
+        name, order = writer.names[rule.variable], len(rule.coefficients) - 1
+        e = sympy.Function("E" if self._sequences == 1 else f"E_{self._sequences}")
+        terms = (writer.rational(x) * e(name + i * rule.direction) for i, x in enumerate(rule.coefficients))
+        recurrence = _equation(sympy.Add(*terms), sympy.S.Zero)
+        first, singular = rule.starts(claim.region)
+        inner = [
+            step(
+                f"It obeys a recurrence of order {order}:",
+                show=[recurrence],
+                steps=self.tell(proofs[0], premises[0], writer),
+            )
+        ]
+        for position, rows in enumerate(first + singular, 1):
+            is_start = position <= len(first)
+            words: list[str | Basic] = [
+                "It is 0 at the start, " if is_start else "The last coefficient may be 0 on the way to "
+            ]
+            words += [*_listed(writer.relations(premises[position].region - claim.region or rows)), "."]
+            inner.append(self.case(words, proofs[position], premises[position], writer))
+        others = "no other " if singular else "no "
+        inner.append(
+            step(
+                f"The last coefficient is 0 at {others}step, so ",
+                _equation(e(name), sympy.S.Zero),
+                " throughout.",
+            )
+        )
+        way = "Induction on " if rule.direction > 0 else "Downward induction on "
+        shown = (
+            [_equation(e(name), _expression(claim.pieces, writer))]
+            if len(claim.pieces) <= _SHOWN_TERMS
+            else []
+        )
+        return step(
+            way,
+            name,
+            ", with ",
+            e(name),
+            " for what must be 0",
+            ":" if shown else ".",
+            show=shown,
+            steps=inner,
+        )
+
+
+def explain(derivation: Derivation) -> Iterator[Step]:
+    """Yield the steps of the proof that a difference is 0."""
+    statement, teller = derivation.statement, _Teller()
+    outward, base = statement.setting.outward, outward_writer(statement)
+    for function, (definition, reason) in statement.definitions.items():
+        if (
+            not function.free_symbols
+            - statement.expr.free_symbols
+            - set(statement.alphabet.index_symbols.values())
+        ):
+            yield step(reason or "By definition,", show=[_equation(outward(function), outward(definition))])
+    if statement.opaque:
+        yield step("Treat as unknowns: ", *_listed(list(map(outward, statement.opaque))), ".")
+    yield step(
+        "Take the difference of the sides. Write its q-functions as q-Pochhammer symbols, keep each sum "
+        "to the terms that are not 0, and add like sums. At given integers it is a rational function of the "
+        "other symbols, so they may be taken as indeterminates."
+    )
+    for case, claim, proof in derivation.parts:
+        writer, conditions = base, []
+        for variable, (modulus, residue) in enumerate(case.residues):
+            if modulus > 1:
+                writer = _with_new_name(writer, variable)
+                conditions.append(_equation(base.names[variable], modulus * writer.names[variable] + residue))
+        is_only = sum(other.residues == case.residues for other, _, _ in derivation.parts) == 1
+        conditions += writer.relations(claim.region - case.whole if is_only else claim.region)
+        if conditions:
+            rest = "." if case.regions == [case.whole] else ". Outside the cases listed, a side is undefined."
+            yield teller.case(["Let ", *_listed(conditions), rest], proof, claim, writer)
+        else:
+            yield from teller.tell(proof, claim, writer)

@@ -1,0 +1,134 @@
+"""Recurrences of sums, found by creative telescoping and then proved."""
+
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr, S
+
+from rankmetric.symbolic.algebra._budget import metered
+from rankmetric.symbolic.algebra._setting import Setting, as_conditions, check_symbols
+from rankmetric.symbolic.certificates._rules import Claim, Reindex
+from rankmetric.symbolic.forms._summed import summed
+from rankmetric.symbolic.functions._numbers import as_expression
+from rankmetric.symbolic.functions._substitution import substitute
+from rankmetric.symbolic.proving._explain import explain, outward_writer
+from rankmetric.symbolic.proving._recurrence import Recurrence
+from rankmetric.symbolic.proving._steps import Deferred
+from rankmetric.symbolic.telescoping._annihilator import annihilator
+from rankmetric.symbolic.terms._pieces import MAX_WIDTH
+from rankmetric.symbolic.terms._polyhedra import thin_rows
+from rankmetric.symbolic.terms._rational import Unsupported
+from rankmetric.symbolic.terms._statement import Case, Statement
+
+
+def _of_case(statement: Statement, case: Case, variable: int) -> tuple[list[Expr], Any]:
+    """Return the coefficients and the certificate on the widest region of a case."""
+    region = min(case.regions, key=lambda rows: len(thin_rows(rows, rows, MAX_WIDTH)))
+    claim = Claim.of(case.pieces, region, statement.free)
+    coefficients, steps, scale = annihilator(statement.ring, claim, variable)
+    writer, stride = outward_writer(statement).for_residues(case.residues), case.residues[variable][0]
+    written = [S.Zero] * ((len(coefficients) - 1) * stride + 1)
+    written[::stride] = map(writer.rational, coefficients)
+    telescoped = [
+        step
+        for step in steps
+        if isinstance(step, Reindex) and step.changes[0][1] == statement.ring.variable(step.changes[0][0], 1)
+    ]
+    terms = [step.pieces[0].term.scaled(scale) for step in telescoped if step.pieces]
+    sums = [piece for piece in claim.pieces if piece.indices]
+    if len(steps) == len(telescoped) == len(sums) == len(statement.cases) == 1:
+        summand = sums[0].term
+        return written, writer.rational(terms[0].over(summand) / summand.coefficient) if terms else S.Zero
+    return written, tuple(map(writer.term, terms))
+
+
+def _operator(setting: Setting, symbol: Expr) -> tuple[list[Expr], Any]:
+    statement = Statement(setting, setting.expressions[0], moving=[symbol])
+    variable = statement.alphabet.variables.index(symbol)
+    cases = {case.residues: case for case in reversed(statement.cases) if case.regions}
+    if not cases:
+        raise ValueError("the expression is undefined at every point that meets the conditions")
+    found = [_of_case(statement, case, variable) for case in cases.values()]
+    if len(found) == 1:
+        return found[0]
+    tests = [setting.outward(sympy.And(*statement.residue_conditions(case))) for case in cases.values()]
+    length = max(len(coefficients) for coefficients, _ in found)
+    if any(len(coefficients) < length for coefficients, _ in found):
+        found = [([*x, *[S.Zero] * (length - len(x))], certificate) for x, certificate in found]
+    columns = zip(*(coefficients for coefficients, _ in found), strict=True)
+    branches = (zip(column, [*tests[:-1], True], strict=True) for column in columns)
+    return [sympy.Piecewise(*pairs) for pairs in branches], tuple(x for _, terms in found for x in terms)
+
+
+def _without_exceptions(rhs: Expr) -> tuple[Expr, list[Basic]]:
+    """Turn the branches of a right side that hold only on a hyperplane into conditions."""
+    if isinstance(rhs, sympy.Piecewise):
+        *exceptions, (usual, _) = rhs.args
+        tests = [clause for _, test in exceptions for clause in sympy.Or.make_args(test)]
+        if all(isinstance(test, sympy.Eq) and not test.has(sympy.Mod) for test in tests):
+            return usual, [sympy.Not(test) for test in tests]
+    return rhs, []
+
+
+def find_recurrence(total: Any, symbol: Any, given: Any = ()) -> Recurrence:
+    r"""Return a proved linear recurrence of a sum in one of its symbols.
+
+    The coefficients are polynomials in the symbols and in powers such as :math:`q^n`, and the right
+    side holds no sum. The order is the least that creative telescoping gives, at most 6 for each sum.
+    It is 0 if the sum telescopes.
+
+    Parameters
+    ----------
+    total : expression
+        Sums of q-hypergeometric terms, or functions that are such sums.
+    symbol : Symbol
+        An integer on which ``total`` depends.
+    given : condition or list of conditions, optional
+        Facts to use. They are assumed at every value of ``symbol`` that the recurrence links.
+
+    Returns
+    -------
+    Recurrence
+
+    Raises
+    ------
+    ValueError
+        If no recurrence is found. The message says why.
+    LimitError
+        If the search is past the budget of work.
+
+    Examples
+    --------
+    >>> from sympy import Sum, Symbol
+    >>> from rankmetric import qbinomial, q, n
+    >>> from rankmetric.symbolic import find_recurrence
+    >>> k = Symbol("k", integer=True)
+    >>> found = find_recurrence(Sum(qbinomial(n, k, q), (k, 0, n)), n)
+    >>> found.coefficients, found.rhs
+    ((1 - q**(n + 1), -2, 1), 0)
+    """
+    total, conditions = as_expression(total, "the sum"), as_conditions(given)
+    if not isinstance(symbol, sympy.Symbol):
+        raise TypeError(f"a recurrence needs a symbol to run in, not {symbol!r}")
+    check_symbols(sympy.Tuple(total, symbol, *conditions))
+    if symbol not in total.free_symbols:
+        raise ValueError(f"{symbol} is not a free symbol of {total}")
+    setting = Setting([total], conditions, integers=[symbol])
+    if symbol.is_integer is False or setting.inward(symbol) in setting.large:
+        raise ValueError(f"a recurrence runs in an integer such as a length, and {symbol} is not one")
+    try:
+        with metered():
+            coefficients, certificate = _operator(setting, setting.inward(symbol))
+            shifts = [{symbol: symbol + i} for i in range(len(coefficients))]
+            values = [substitute(total, shift) for shift in shifts]
+            left = sympy.Add(*(weight * value for weight, value in zip(coefficients, values, strict=True)))
+            later = [substitute(x, shift) for shift in shifts for x in conditions]
+            wider = Setting([left, *values], later, integers=[symbol])
+            rhs, derivation = summed(wider, wider.expressions[0])
+    except Unsupported as error:
+        raise ValueError(f"no recurrence in {symbol} was found: {error}") from None
+    rhs, exceptions = _without_exceptions(wider.outward(rhs)) if shifts[1:] else (wider.outward(rhs), [])
+    where = sympy.And(*wider.fewest_conditions(), *exceptions)
+    return Recurrence(
+        total, symbol, tuple(coefficients), rhs, where, certificate, Deferred(lambda: explain(derivation))
+    )

@@ -1,0 +1,68 @@
+"""A recurrence in one variable that leaves none of the sums of an expression."""
+
+from rankmetric.symbolic.algebra._budget import announce
+from rankmetric.symbolic.certificates._rules import Claim, Induction, Lemma, Rule
+from rankmetric.symbolic.telescoping._reduction import Reducer
+from rankmetric.symbolic.telescoping._symmetry import aligned, symmetrised
+from rankmetric.symbolic.telescoping._zeilberger import MAX_ORDER, Telescoper, clearing
+from rankmetric.symbolic.terms._pieces import MAX_WIDTH, Piece
+from rankmetric.symbolic.terms._polyhedra import thin_rows
+from rankmetric.symbolic.terms._rational import Rational, Ring, Unsupported
+
+_MAX_STEPS = 40
+
+
+def _composed(outer: list[Rational], inner: list[Rational], variable: int) -> list[Rational]:
+    parts: list[list[Rational]] = [[] for _ in range(len(outer) + len(inner) - 1)]
+    for i, weight in enumerate(outer):
+        for j, coefficient in enumerate(inner):
+            parts[i + j].append(weight * coefficient.shifted(variable, i))
+    return [outer[0].ring.sum(part).factored() for part in parts]
+
+
+def _next(
+    piece: Piece, others: list[Piece], claim: Claim, variable: int, reducer: Reducer
+) -> list[Rule] | Telescoper:
+    if piece.indices:
+        matches = (aligned(other, piece, claim) for other in others)
+        if steps := reducer.telescoped(piece, claim) or [x for x in matches if x][:1]:
+            return steps
+        if len(piece.indices) > 1 and (steps := reducer.inner_sum_closed(piece, claim)):
+            return steps
+    for order in range(1, MAX_ORDER + 1):
+        announce(f"seeking a recurrence of order {order}")
+        if order == 3 and (step := symmetrised(piece)):
+            return [step]
+        if found := reducer.recurrence(piece, variable, 1, order, claim):
+            return found
+    raise Unsupported(f"no recurrence of order at most {MAX_ORDER} was found")
+
+
+def annihilator(ring: Ring, claim: Claim, variable: int) -> tuple[list[Rational], list[Rule], Rational]:
+    """Return the coefficients, the steps that rid their combination of sums, and the factor then put on both.
+
+    If there is no sum to begin with, the recurrence rids it of its terms.
+    """
+    reducer, coefficients, taken = Reducer(), [ring.one], []
+    has_sums = any(piece.indices for piece in claim.pieces)
+    for _ in range(_MAX_STEPS):
+        # What lies on a thin part of the region belongs to the right side.
+        wide = [
+            piece
+            for piece in claim.pieces
+            if (piece.indices or not has_sums)
+            and not thin_rows(piece.rows | claim.region, piece.rows, MAX_WIDTH)
+        ]
+        if not wide:
+            scale = clearing(coefficients)
+            return [coefficient * scale for coefficient in coefficients], taken, scale
+        piece, *others = sorted(wide, key=lambda piece: -len(piece.indices))
+        steps = _next(piece, others, claim, variable, reducer)
+        if isinstance(steps, Telescoper):
+            claim = Induction(variable, 1, steps.coefficients).step(claim)
+            coefficients = _composed(steps.coefficients, coefficients, variable)
+            steps = list(steps.steps)
+        for step in steps:
+            claim = step.remainder(claim) if isinstance(step, Lemma) else step.premises(claim)[0]
+        taken += steps
+    raise Unsupported("the recurrences found do not lead to an end")

@@ -1,0 +1,231 @@
+"""Which SymPy symbol each generator of a ring stands for, and the way back to SymPy."""
+
+import copy
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy
+from sympy import Add, Basic, Expr, Mul, S
+
+from rankmetric.symbolic.functions._qpochhammer import qpochhammer
+from rankmetric.symbolic.terms._pieces import Piece
+from rankmetric.symbolic.terms._polyhedra import Form, Rows, equations, is_bounded, project, times
+from rankmetric.symbolic.terms._rational import Base, Factor, Rational, Ring, primes_of
+from rankmetric.symbolic.terms._term import Exponents, Kind, Term
+
+#: The variables that a translation leaves for the search to use as indices.
+SPARE = 2
+_INDEX_NAMES = "kjihuvw"
+
+
+class Outgrown(Exception):
+    """The alphabet has been enlarged, so the translation must start again in a new ring."""
+
+
+@dataclass
+class Alphabet:
+    #: The free integer symbols.
+    variables: list[Expr]
+    #: The symbols and opaque parts that count as indeterminates. The bases come first.
+    symbols: list[Expr] = field(default_factory=list)
+    symbolic_bases: int = 0
+    primes: list[int] = field(default_factory=list)
+    indices: int = 1
+    #: For a symbol x, the sign s and the degree d for which its generator is s x**(1/d).
+    roots: dict[Expr, tuple[int, int]] = field(default_factory=dict)
+    #: The symbols that the indices had, by position.
+    index_symbols: dict[int, Expr] = field(default_factory=dict)
+
+    def copy(self) -> "Alphabet":
+        return Alphabet(**{name: copy.copy(value) for name, value in vars(self).items()})
+
+    def ring(self) -> Ring:
+        size = len(self.variables) + self.indices + SPARE
+        return Ring(size, len(self.symbols), self.symbolic_bases, self.primes)
+
+    def add_base(self, base: Expr | int) -> None:
+        if isinstance(base, int):
+            self.primes += [base] * (base not in self.primes)
+        elif base not in self.symbols[: self.symbolic_bases]:
+            self.symbols = [x for x in self.symbols if x != base]
+            self.symbols.insert(self.symbolic_bases, base)
+            self.symbolic_bases += 1
+
+    def writer(self, ring: Ring) -> "Writer":
+        taken = {x.name for part in (*self.variables, *self.symbols) for x in part.free_symbols}
+        names = list(self.variables)
+        for position in range(len(names), ring.size):
+            fresh = (sympy.Symbol(name, integer=True) for name in (*_INDEX_NAMES, f"k_{position}"))
+            options = (self.index_symbols.get(position), *fresh)
+            names.append(next(x for x in options if x is not None and x.name not in taken))
+            taken.add(names[-1].name)
+        return Writer(ring, names, [(x, *self.roots.get(x, (1, 1))) for x in self.symbols])
+
+
+def _number(value: Any) -> Expr:
+    return sympy.Rational(int(value.p), int(value.q))
+
+
+class Writer:
+    """Writes forms, terms and pieces in SymPy, with ``names`` for the variables."""
+
+    def __init__(self, ring: Ring, names: Sequence[Expr], symbols: Sequence[tuple[Expr, int, int]]) -> None:
+        self.ring, self.names, self.symbols = ring, list(names), symbols
+        #: The same values, in a form that is an integer whatever the symbols are.
+        self.whole_names = self.names
+
+    def for_residues(self, residues: Sequence[tuple[int, int]]) -> "Writer":
+        """Return a writer in the symbols, where each is its variable times a modulus, plus a residue."""
+        rest, pairs = self.names[len(residues) :], list(zip(self.names, residues, strict=False))
+        writer = Writer(self.ring, [*((x - r) / c for x, (c, r) in pairs), *rest], self.symbols)
+        writer.whole_names = [*(x if c == 1 else sympy.floor(x / c) for x, (c, _) in pairs), *rest]
+        return writer
+
+    def form(self, form: Form) -> Expr:
+        return Add(
+            *(weight * name for weight, name in zip(form, self.whole_names, strict=False) if weight), form[-1]
+        )
+
+    def relation(self, row: Form, is_equation: bool = False) -> Basic:
+        left = self.form(tuple(max(x, 0) for x in row))
+        right = self.form(tuple(max(-x, 0) for x in row))
+        if left.is_number:
+            return (sympy.Eq if is_equation else sympy.Le)(right, left, evaluate=False)
+        return (sympy.Eq if is_equation else sympy.Ge)(left, right, evaluate=False)
+
+    def relations(self, rows: Rows) -> list[Basic]:
+        both = equations(rows)
+        found = [self.relation(row, True) for row in both if row > times(row, -1)]
+        return found + [self.relation(row) for row in sorted(rows, reverse=True) if row not in both]
+
+    def exponent(self, polynomial: Any) -> Expr:
+        """Return a polynomial in the variables, factored if that is short."""
+
+        def expanded(part: Any) -> Expr:
+            pairs = ((zip(self.names, degrees, strict=False), value) for degrees, value in part.terms())
+            return Add(*(Mul(_number(value), *(x ** int(e) for x, e in pair if e)) for pair, value in pairs))
+
+        if polynomial.total_degree() < 2:
+            return expanded(polynomial)
+        if not all(name.is_Symbol for name in self.names):
+            return sympy.factor(sympy.expand(expanded(polynomial)))
+        content, factors = polynomial.factor()
+        return Mul(_number(content), *(expanded(part) ** int(count) for part, count in factors))
+
+    def powers(self, exponents: Iterable[tuple[Base, Any]]) -> Expr:
+        """Return a product of bases to polynomial exponents."""
+        ring, totals = self.ring, {}
+        for base, exponent in exponents:
+            if isinstance(base, Factor) and len(base.polynomial) == 1:
+                symbol, sign, degree = self.symbols[base.number - ring.size]
+                pairs = [(symbol, exponent / degree), *[(S.NegativeOne, exponent)] * (sign < 0)]
+            else:
+                pairs = [(S(base) if isinstance(base, int) else self.polynomial(base.polynomial), exponent)]
+            for key, value in pairs:
+                totals[key] = totals.get(key, 0) + value
+        front = S.One
+        if S.NegativeOne in totals:
+            sign = Term.of(ring.one, [(-1, totals.pop(S.NegativeOne))])
+            front = _number(sign.coefficient.content())
+            totals |= {S(base): exponent for base, exponent in sign.each_power()}
+        return Mul(front, *(base ** self.exponent(exponent) for base, exponent in totals.items()))
+
+    def constant(self, exponents: Exponents) -> Expr:
+        return self.powers((base, count * self.ring.unity) for base, count in exponents)
+
+    def _monomial(
+        self, degrees: Sequence[int], extra: Iterable[tuple[Base, Any]] = (), number: Any = None
+    ) -> Expr:
+        ring, size = self.ring, self.ring.size
+        exponents = [
+            (ring.letters[i], degrees[i] * ring.unity) for i in range(size, size + ring.symbols) if degrees[i]
+        ]
+        exponents += extra
+        for base, start in ring.bases.items():
+            if any(slope := degrees[start : start + size]):
+                exponents.append((base, ring.linear((*slope, 0))))
+        front = S.One if number is None else _number(number)
+        for prime in {base for base, _ in exponents if isinstance(base, int) and base > 0}:
+            if count := sympy.multiplicity(prime, front):
+                front /= S(prime) ** count
+                exponents.append((prime, count * ring.unity))
+        return Mul(
+            front, self.powers(exponents), *(x**e for x, e in zip(self.names, degrees, strict=False) if e)
+        )
+
+    def polynomial(self, polynomial: Any, divisor: Sequence[int] | None = None) -> Expr:
+        terms = []
+        for degrees, value in polynomial.terms():
+            lowered = [int(x) - (divisor[i] if divisor else 0) for i, x in enumerate(degrees)]
+            terms.append(self._monomial(lowered, (), value))
+        return Add(*terms)
+
+    def _divisor(self, polynomial: Any) -> tuple[list[int], Any] | None:
+        """Return the term to divide a binomial by, as in (q**n - q**k)/q**k = q**(n - k) - 1."""
+        ring = self.ring
+        if len(polynomial) != 2:
+            return None
+        degrees, value = list(polynomial.terms())[1]
+        powers = [*range(ring.size + ring.symbols, len(degrees))]
+        letters = [base.number for base in ring.bases if isinstance(base, Factor)]
+        if any(x and i not in powers and i not in letters for i, x in enumerate(degrees)):
+            return None
+        first = polynomial.monomial(0)
+        if not any(first[i] for i in powers):
+            if not any(degrees[i] for i in powers):
+                return None
+            degrees, value = first, polynomial.coefficient(0)
+            if any(x and i not in powers and i not in letters for i, x in enumerate(degrees)):
+                return None
+        if any(prime not in ring.bases and prime != -1 for prime in primes_of(value)):
+            return None
+        return [int(x) for x in degrees], -value
+
+    def term(self, term: Term, with_runs: bool = True) -> Expr:
+        ring, value = self.ring, term.coefficient.factored()
+        if not value:
+            return S.Zero
+        number, degrees, parts = value.content(), [0] * len(ring.gens), []
+        for factor, count in value.factors.items():
+            if len(factor.polynomial) == 1:
+                degrees[factor.number] += count
+                continue
+            divisor, scale = self._divisor(factor.polynomial) or ([0] * len(degrees), number**0)
+            degrees = [x + count * y for x, y in zip(degrees, divisor, strict=True)]
+            part = self.polynomial(factor.polynomial / scale, divisor)
+            if all(x.could_extract_minus_sign() for x in Add.make_args(part)):
+                part, scale = -part, -scale
+            number *= scale**count
+            parts.append(part**count)
+        runs = (self.run(kind, length) ** count for kind, length, count in term.each_run() if with_runs)
+        return Mul(self._monomial(degrees, term.each_power(), number), *parts, *runs)
+
+    def rational(self, value: Rational) -> Expr:
+        return self.term(Term(value))
+
+    def run(self, kind: Kind, length: Form) -> Expr:
+        if not kind.ratio:
+            return sympy.factorial(self.form(length))
+        return qpochhammer(self.constant(kind.start), self.constant(kind.ratio), self.form(length))
+
+    def limits(self, rows: Rows, index: int) -> tuple[Expr, Expr]:
+        """Return the least and the greatest value that rows allow a variable."""
+        ends: tuple[list[Expr], list[Expr]] = [], []
+        for row in sorted(rows):
+            if weight := row[index]:
+                end = self.form((*row[:index], 0, *row[index + 1 :])) / -weight
+                rounding = sympy.ceiling if weight > 0 else sympy.floor
+                ends[weight < 0].append(end if abs(weight) == 1 else rounding(end, evaluate=False))
+        low = sympy.Max(*ends[0], evaluate=False) if len(ends[0]) > 1 else next(iter(ends[0]), -sympy.oo)
+        return low, sympy.Min(*ends[1], evaluate=False) if len(ends[1]) > 1 else next(iter(ends[1]), sympy.oo)
+
+    def piece(self, piece: Piece) -> Expr:
+        """Return the sum of a piece for a reader. A sum whose limits are the wrong way round is empty."""
+        from_outside, rows, body = sorted(piece.indices), piece.rows, self.term(piece.term)
+        for index in reversed(from_outside):
+            body = sympy.Sum(body, (self.names[index], *self.limits(rows, index)))
+            kept = frozenset(row for row in rows if not row[index])
+            outer = frozenset(row for row in project(rows, index) if any(row[i] for i in from_outside))
+            rows = kept if is_bounded(kept, [i for i in from_outside if i < index]) else kept | outer
+        return body
