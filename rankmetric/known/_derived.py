@@ -55,7 +55,13 @@ def _in_core(cell: Cell) -> bool:
 
 def _by_cardinality(cell: Cell) -> Reason:
     general = cell._replace(linear=False)
-    size = oriented(tightest(best_reasons(general.upright()), "lower"), general)
+    upright = general.upright()
+    if _in_core(upright):
+        size = grid_over(cell.q).best(upright, "lower")
+    else:
+        size = tightest(checked_reasons(upright, ("lower",)), "lower")
+        size = tightest([size, *_carried_up(upright, size.value)], "lower")
+    size = oriented(size, general)
     return rule_reason(cell, "lower", least_dimension(cell, size.value), "cardinality", (size,))
 
 
@@ -116,7 +122,7 @@ def _carried_up(cell: Cell, to_beat: int) -> Iterator[Reason]:
             if _in_core(start):
                 starts.append(grid_over(q).best(start, "lower"))
             elif start != cell:
-                starts.append(tightest(checked_reasons(start), "lower"))
+                starts.append(tightest(checked_reasons(start, ("lower",)), "lower"))
             for reason in starts:
                 if reason.cell != target:
                     reason = rule_reason(

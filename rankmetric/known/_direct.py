@@ -1,5 +1,6 @@
 """The bounds on a cell that need no other cell."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from rankmetric._cache import bounded_cache, size_in_bytes
@@ -33,12 +34,12 @@ def bounds_for(linear: bool, sources: str) -> list[Bound]:
     return [bound for bound in catalog.values() if bound.quantity == quantity and bound.source in allowed]
 
 
-def formula_reasons(cell: Cell, sources: str) -> list[Reason]:
+def formula_reasons(cell: Cell, sources: str, sides: Collection[Side] = ("lower", "upper")) -> list[Reason]:
     """Return the value of every catalog bound that applies to an upright, nontrivial cell.
 
     In a large space, a dear bound is left out where it provably cannot beat the others.
     """
-    bounds = bounds_for(cell.linear, sources)
+    bounds = [bound for bound in bounds_for(cell.linear, sources) if bound.side in sides]
     is_large = cell.m * cell.n * (cell.q - 1).bit_length() > MAX_LISTED_BITS
     dear = [bound for name in AT_BEST for bound in bounds if bound.name == name] if is_large else []
     found = {bound: formula_reason(bound, cell) for bound in bounds if bound not in dear}

@@ -1,7 +1,7 @@
 """Propagation of bounds between the cells of a grid, until nothing changes."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
 
 from rankmetric._integers import printable
@@ -97,9 +97,10 @@ def rule_reason(cell: Cell, side: Side, value: int, name: str, premises: tuple[R
     return Reason(cell, side, printable(value), "rule", name, letter, DETAILS[name], premises)
 
 
-def checked_reasons(cell: Cell) -> list[Reason]:
+def checked_reasons(cell: Cell, sides: Collection[Side] = RULES) -> list[Reason]:
     """Return the direct bounds that anyone can check again: no citation is among them."""
-    return formula_reasons(cell, "all") + record_reasons(cell) + thin_slice_reasons(cell)
+    reasons = formula_reasons(cell, "all", sides) + record_reasons(cell) + thin_slice_reasons(cell)
+    return [reason for reason in reasons if reason.side in sides]
 
 
 def thin_slice_reasons(cell: Cell) -> list[Reason]:

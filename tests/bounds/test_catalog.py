@@ -71,7 +71,7 @@ def test_numpy_integers_do_not_overflow():
         ("jsl", (rm.q, 4, 4, 4), "needs rho < n"),
         ("jsl", (6, 4, 4, 1), "prime power"),
         ("jsl", (2, 4, 4, 2.5), "rho must be an integer"),
-        ("jsl", (2, 513, 4, 1), "size limit"),
+        ("jsl", (2, 2049, 4, 1), "size limit"),
     ],
 )
 def test_a_call_that_fails_names_the_condition(name, cell, message):

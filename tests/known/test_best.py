@@ -151,7 +151,7 @@ def test_symbolic_bounds_hold_at_integers(cell):
         ((2, 3, 2.5, 1), "n must be an integer"),
         ((2, 3, 3, True), "rho must be an integer"),
         ((2, 3, 3, None), "rho must be an integer"),
-        ((2, 513, 3, 1), "limit is m, n <= 512"),
+        ((2, 2049, 3, 1), "limit is m, n <= 2048"),
         ((2, 3, 3, 1, "papers"), "did you mean 'paper'"),
     ],
 )

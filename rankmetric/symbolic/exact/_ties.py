@@ -39,6 +39,9 @@ class _Formal:
         )
         base = _coprime_base(abs(part) for x in inside for part in (x.p, x.q) if part)
         self._degree = math.lcm(*(term.exp.q for term in powers))
+        if powers:
+            # Only roots need this, and it is slow on a long integer.
+            base = list(map(_without_power, base))
         self._logarithms = {factor: sympy.Dummy(positive=True) for factor in base}
         self._roots = {factor: sympy.Dummy(positive=True) for factor in base}
 
@@ -85,11 +88,22 @@ def _is_positive_monomial(expr: sympy.Expr) -> bool:
 
 
 def _valuation(number: sympy.Rational, factor: int) -> int:
-    return int(sympy.multiplicity(factor, number.p) - sympy.multiplicity(factor, number.q))
+    return _divided_out(number.p, factor)[0] - _divided_out(number.q, factor)[0]
+
+
+def _divided_out(number: int, factor: int) -> tuple[int, int]:
+    """Return how often ``factor`` divides ``number``, and what is left. Squaring keeps the divisions few."""
+    rest, squares, count = fmpz(number), [fmpz(factor)], 0
+    while rest % squares[-1] == 0:
+        squares.append(squares[-1] ** 2)
+    for place, square in reversed(list(enumerate(squares))):
+        if rest % square == 0:
+            rest, count = rest // square, count + (1 << place)
+    return count, int(rest)
 
 
 def _coprime_base(numbers: Iterable[int]) -> list[int]:
-    """Return pairwise coprime integers, none a perfect power, whose powers give each of ``numbers``."""
+    """Return pairwise coprime integers whose powers give each of ``numbers``."""
     base: list[int] = []
     pending = list(numbers)
     while pending:
@@ -98,11 +112,11 @@ def _coprime_base(numbers: Iterable[int]) -> list[int]:
             continue
         sharing = next((factor for factor in base if math.gcd(factor, number) > 1), None)
         if sharing is None:
-            base.append(_without_power(number))
+            base.append(number)
         else:
             base.remove(sharing)
             common = math.gcd(sharing, number)
-            pending += [common, *(x // common ** sympy.multiplicity(common, x) for x in (sharing, number))]
+            pending += [common, *(_divided_out(x, common)[1] for x in (sharing, number))]
     return base
 
 
