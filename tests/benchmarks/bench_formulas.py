@@ -12,7 +12,25 @@ import rankmetric as rm
 from rankmetric import m, n, q, rho
 from rankmetric.geometry import _kernels
 
-MEMORY_TARGET_MB = 300
+#: The dearest kinds of cell with m, n <= 16: those that need the core, or a family of linear cells.
+SMALL_CELLS = [
+    "16 16 16 4",
+    "2 16 16 14",
+    "3 16 15 14",
+    "256 8 8 5",
+    "2 8 16 4 --linear",
+    "2 15 16 7 --linear",
+]
+CORNERS = [
+    *(f"2 1024 1024 {rho}" for rho in (1, 2, 100, 350, 512, 700, 900, 1022, 1023)),
+    *(f"2 2048 512 {rho}" for rho in (1, 256, 511)),
+    *(f"3 724 724 {rho}" for rho in (1, 362, 500, 723)),
+    *(f"2 {m} {n} {rho} --linear" for m, n, rho in ((1024, 1024, 1), (512, 2048, 256), (2, 2048, 1))),
+    "2 512 512 100",
+    "2 2048 2 1",
+    "16 512 512 256",
+    "65536 256 256 128",
+]
 
 
 def clear():
@@ -35,23 +53,29 @@ def volume():
     report("ball_volume(2, 127, 127, 40)", ours, baseline, at_least=100)
 
 
-def command(line):
+def run(*arguments):
+    """Run Python, and return its peak memory in MB."""
+    child = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise SystemExit(f"{arguments} failed")
+    return usage.ru_maxrss / 1024
+
+
+def command(line, at_most, megabytes, repeat):
     peaks = []
-
-    def run(*arguments):
-        child = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(child.pid, 0)
-        if status:
-            raise SystemExit(f"{arguments} failed")
-        peaks.append(usage.ru_maxrss / 1024)
-
-    baseline = best_time(lambda: run("-c", "import sympy"), repeat=5)
-    ours = best_time(lambda: run("-m", "rankmetric", *line.split()), repeat=5)
-    report(f"rankmetric {line}", ours, baseline, at_most=3)
-    print(f"  peak memory {max(peaks):.0f} MB (target under {MEMORY_TARGET_MB})")
+    baseline = best_time(lambda: run("-c", "import sympy"), repeat=repeat + 1)
+    ours = best_time(lambda: peaks.append(run("-m", "rankmetric", *line.split())), repeat=repeat)
+    report(f"rankmetric {line}", ours, baseline, at_most=at_most)
+    verdict = "met" if max(peaks) < megabytes else "MISSED"
+    print(f"  peak memory {max(peaks):.0f} MB (target under {megabytes}): {verdict}")
 
 
 if __name__ == "__main__":
-    command("table")
-    command("bounds 2 127 127 40")
+    for line in ("table", "bounds 2 127 127 40"):
+        command(line, at_most=3, megabytes=300, repeat=5)
+    for cell in SMALL_CELLS:
+        command(f"bounds {cell}", at_most=4, megabytes=300, repeat=2)
+    for cell in CORNERS:
+        command(f"bounds {cell}", at_most=10, megabytes=500, repeat=1)
     volume()
