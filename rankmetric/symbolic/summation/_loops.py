@@ -8,6 +8,7 @@ from sympy import Expr, S
 from rankmetric._arguments import LimitError
 from rankmetric.symbolic.algebra._fractions import Fraction, Undefined
 from rankmetric.symbolic.algebra._readable import factored
+from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import peel, substitute
 from rankmetric.symbolic.summation._products import symbolic_product
 from rankmetric.symbolic.summation._sums import symbolic_sum, without_zero_terms
@@ -38,7 +39,7 @@ def translate_loop(algebra: "Algebra", loop: Expr) -> Fraction:
         whole_limits = all(end.is_integer or end.is_infinite for end in (low, high))
         value = close(algebra, term, inner, low, high) if whole_limits else None
         if value is not None and count.is_finite and _may_divide_by_zero(algebra, term, inner):
-            value = _unless_empty(algebra, value, count, S.Zero if close is symbolic_sum else S.One)
+            value = _unless_empty(algebra, value, count, loop)
         if value is None and not count.is_Integer:
             algebra.give_up_definition()
             loop = loop.func(substitute(algebra.closed(term), {inner: index}), (index, low, high))
@@ -59,11 +60,14 @@ def _may_divide_by_zero(algebra: "Algebra", term: Expr, index: Expr) -> bool:
     return any(algebra.powers.zero_condition(factor) is not sympy.false for factor in common)
 
 
-def _unless_empty(algebra: "Algebra", value: Fraction, count: Expr, empty: Expr) -> Fraction:
+def _unless_empty(algebra: "Algebra", value: Fraction, count: Expr, loop: Expr) -> Fraction:
     """Give the empty loop its own case: it has a value even where its terms have none."""
     if algebra.truth(sympy.Eq(count, 0)) is False:
         return value
-    return algebra(sympy.Piecewise((empty, sympy.Eq(count, 0)), (factored(value), True)))
+    empty = S.Zero if isinstance(loop, sympy.Sum) else S.One
+    cases = sympy.Piecewise((empty, sympy.Eq(count, 0)), (factored(value), True))
+    # A q-Pochhammer symbol in the value would unfold to this same product again.
+    return algebra.field.generator(cases) if cases.has(qpochhammer) else algebra(cases)
 
 
 def _written_out(algebra: "Algebra", loop: Expr, low: Expr, count: int) -> Fraction:
