@@ -118,7 +118,7 @@ class _Line(_Python):
         return f"{self._print(expr.lhs)} {expr.rel_op.replace('==', '=')} {self._print(expr.rhs)}"
 
     def _print_Or(self, expr: Any) -> str:
-        return " or ".join(map(self._print, _shortest_first(expr)))
+        return " or ".join(_clause(self._print(part), part) for part in _shortest_first(expr))
 
     def _print_And(self, expr: Any) -> str:
         return " and ".join(_clause(self._print(part), part) for part in _shortest_first(expr))
@@ -201,7 +201,7 @@ class _Latex(LatexPrinter):
         return f"{self._print(expr.lhs)} {LATEX_RELATIONS[expr.rel_op]} {self._print(expr.rhs)}"
 
     def _print_Or(self, expr: Any) -> str:
-        return r" \text{ or } ".join(map(self._print, _shortest_first(expr)))
+        return r" \text{ or } ".join(_clause(self._print(part), part) for part in _shortest_first(expr))
 
     def _print_And(self, expr: Any) -> str:
         return r" \text{ and } ".join(_clause(self._print(part), part) for part in _shortest_first(expr))
@@ -229,6 +229,11 @@ class _Picture(PrettyPrinter):
 
     def _factor(self, expr: Expr, is_last: bool = True) -> prettyForm:
         return prettyForm(*self._print(expr).parens()) if needs_brackets(expr, is_last) else self._print(expr)
+
+    def _print_And(self, expr: Any) -> prettyForm:
+        return prettyForm(line(expr, self._use_unicode))
+
+    _print_Or = _print_And
 
     def _print_Dummy(self, expr: Expr) -> prettyForm:
         return self._print(sympy.Symbol(expr.name))
@@ -312,7 +317,7 @@ def _is_tall(factor: Expr) -> bool:
 
 
 def _clause(text: str, condition: Any) -> str:
-    return f"({text})" if isinstance(condition, sympy.Or) else text
+    return f"({text})" if isinstance(condition, sympy.And | sympy.Or) else text
 
 
 def _shortest_first(expr: Any) -> list[Any]:

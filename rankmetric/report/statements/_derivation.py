@@ -111,7 +111,8 @@ class _Problem:
 
     def closed_form(self) -> Derivation:
         value = derived(symbolic.closed_form, self._expr, given=self._reading.conditions)
-        return Derivation(value, _equation(self._written, value), self._scope)
+        is_left = value == self._expr and value.has(sympy.Sum)
+        return Derivation(value, _equation(self._written, self._written if is_left else value), self._scope)
 
     def limit(self, name: str) -> Derivation:
         symbol = self._symbol(name)

@@ -183,8 +183,16 @@ class Reading:
 
     def _verbs(self) -> dict[str, Any]:
         def limit(expr: Expr, symbol: Expr) -> Expr:
-            self._taken.append((self.limit(expr, symbol),))
-            return self._taken[-1][0]
+            value = self.limit(expr, symbol)
+            # The provers pass over points where a side has no value, and a statement must not.
+            if value.has(sympy.nan) or any(
+                cases.args[-1].cond != sympy.true for cases in value.atoms(sympy.Piecewise)
+            ):
+                raise NotDerivedError(
+                    "the limit is known only for some values of the other symbols; give conditions"
+                )
+            self._taken.append((value,))
+            return value
 
         def rate(expr: Expr) -> Expr:
             self._taken.append(self.rate(expr))

@@ -1,5 +1,6 @@
 """A statement in text, with the verdict on it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,12 +9,12 @@ import sympy
 from rankmetric import symbolic
 from rankmetric._arguments import unknown_name
 from rankmetric.report._sheet import Entry, json_text
+from rankmetric.report.statements._numbers import Finding, finding
 from rankmetric.report.statements._passage import (
     Paragraph,
     as_latex,
     as_markdown,
     as_text,
-    inline,
     listed,
     sentence,
 )
@@ -22,6 +23,7 @@ from rankmetric.report.statements._verdicts import objection, paragraphs_of
 from rankmetric.typeset import TEXT_COLUMN, Chain, python
 
 THEOREM_FORMATS = ("text", "json", "markdown", "latex")
+_STEPS_PER_DIVISOR = 300_000
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Theorem:
     scope: list[Entry]
     #: The limits and rates in it, each with its value.
     limits: list[Chain]
-    #: A verdict for each link of the statement, up to one that is refuted.
+    #: A verdict or a finding for each link of the statement, up to one that is refuted.
     verdicts: list[Any]
     #: For a statement that is not proved, the counterexample or where the proof stopped.
     objection: list[Entry]
@@ -47,11 +49,12 @@ class Theorem:
 
     def proof(self) -> list[Paragraph]:
         steps = [Paragraph(["Take the limit:"], limit, 1) for limit in self.limits]
-        if len(self.verdicts) == 1 or self.statement is None:
-            return steps + [step for verdict in self.verdicts for step in paragraphs_of(verdict.steps)]
-        for i, verdict in enumerate(self.verdicts):
+        proofs = [v.proof if isinstance(v, Finding) else paragraphs_of(v.steps) for v in self.verdicts]
+        if len(proofs) == 1 or self.statement is None:
+            return steps + [step for proof in proofs for step in proof]
+        for i, proof in enumerate(proofs):
             link = Chain(self.statement.sides[i : i + 2], self.statement.relations[i : i + 1])
-            steps += [Paragraph(["We show that"], link, 1), *paragraphs_of(verdict.steps, depth=2)]
+            steps += [Paragraph(["We show that"], link, 1), *(p._replace(depth=p.depth + 1) for p in proof)]
         return steps
 
     def paragraphs(self, explain: bool = False) -> list[Paragraph]:
@@ -79,7 +82,7 @@ class Theorem:
             return as_latex(self.paragraphs(explain), fragment)
         if format != "json":
             raise ValueError(unknown_name("format", format, THEOREM_FORMATS))
-        refuted = next((verdict for verdict in self.verdicts if verdict.status == "refuted"), None)
+        refuted = next((verdict for verdict in self.verdicts if getattr(verdict, "values", None)), None)
         data: dict[str, Any] = {
             "status": self.status,
             "latex": self.statement and self.statement.latex().replace("\n", " "),
@@ -113,18 +116,19 @@ def prove(statement: str, given: str = "") -> Theorem:
     sides = [side for link in links for side in link.args]
     theorem = Theorem("proved", written, reading.scope(written.sides, sides), reading.limits, [], [])
     for link in links:
-        if any(side.is_infinite for side in link.args):
-            status, words = _at_infinity(link)
-        else:
-            verdict = _judged(link, reading.conditions)
-            theorem.verdicts.append(verdict)
-            status, words = verdict.status, objection(verdict)
-        if status != "proved":
-            theorem = replace(theorem, status=status, objection=words)
-        if status == "refuted":
+        verdict = finding(link) or _judged(link, reading.conditions)
+        theorem.verdicts.append(verdict)
+        if verdict.status != "proved":
+            words = verdict.objection if isinstance(verdict, Finding) else objection(verdict)
+            theorem = replace(theorem, status=verdict.status, objection=words)
+        if verdict.status == "refuted":
             break
-    found = [condition for verdict in theorem.verdicts for condition in verdict.conditions]
+    found = [condition for verdict in theorem.verdicts for condition in getattr(verdict, "conditions", ())]
     scope = reading.scope(written.sides, sides, found)
+    if theorem.status == "proved" and any(
+        _may_vanish(x, reading.conditions) for x in reading.reader.divisors
+    ):
+        scope += [", wherever no denominator is 0"] * bool(scope)
     return replace(theorem, scope=scope + ([", as ", *listed(reading.ratios)] if reading.ratios else []))
 
 
@@ -134,16 +138,12 @@ def _judged(link: Any, conditions: list[sympy.Basic]) -> Any:
     return symbolic.check_inequality(link, given=conditions)
 
 
-def _at_infinity(link: Any) -> tuple[str, list[Entry]]:
-    """Judge a relation with an infinite limit on a side, which is no matter for the provers."""
-    holds = link.func(*link.args)
-    if holds == sympy.true:
-        return "proved", []
-    status = "refuted" if holds == sympy.false else "undecided"
-    return status, [
-        f"{status.capitalize()}: the sides are ",
-        inline(link.lhs),
-        " and ",
-        inline(link.rhs),
-        ".",
-    ]
+def _may_vanish(divisor: tuple[sympy.Expr, tuple[sympy.Basic, ...]], conditions: list[sympy.Basic]) -> bool:
+    """Return whether a quick look fails to show that a divisor keeps one sign on the ranges around it."""
+    expr, ranges = divisor
+    if expr.is_zero is False:
+        return False
+    signs = (sign(expr, 0, evaluate=False) for sign in (sympy.Gt, sympy.Lt))
+    with symbolic.work_budget(_STEPS_PER_DIVISOR), suppress(ValueError):
+        return not any(symbolic.check_inequality(sign, given=[*conditions, *ranges]) for sign in signs)
+    return True

@@ -8,6 +8,7 @@ index of a sum has no sign whatever its name, and neither has a symbol that a co
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -69,6 +70,9 @@ class Reader:
         self.symbols: dict[str, Symbol] = {}
         #: The indices of the sums and products around what is being read.
         self.indices: dict[str, Symbol] = {}
+        #: What has been divided by, each with the ranges of the indices around it. SymPy may cancel it.
+        self.divisors: set[tuple[Expr, tuple[Basic, ...]]] = set()
+        self._ranges: tuple[Basic, ...] = ()
         self._text = ""
         self._names: set[str] = set()
 
@@ -193,11 +197,16 @@ class Reader:
             return [self._expression(node)]
         factors = [factor for part in node.parts for factor in self._factors(part)]
         if node.kind == "reciprocal":
-            return [_arithmetic.power(factor, S.NegativeOne) for factor in factors]
+            return [self._raised(factor, S.NegativeOne) for factor in factors]
         return [S.NegativeOne] * (node.kind == "minus") + factors
 
     def _power(self, node: Node) -> Expr:
-        return _arithmetic.power(*map(self._expression, node.parts))
+        return self._raised(*map(self._expression, node.parts))
+
+    def _raised(self, base: Expr, exponent: Expr) -> Expr:
+        if exponent.is_negative:
+            self.divisors.add((base, self._ranges))
+        return _arithmetic.power(base, exponent)
 
     def _chain(self, node: Node) -> Boolean:
         return sympy.And(*self._links(node))
@@ -253,11 +262,11 @@ class Reader:
 
     @contextmanager
     def _scope(self) -> Iterator[None]:
-        outer = dict(self.indices)
+        outer = dict(self.indices), self._ranges
         try:
             yield
         finally:
-            self.indices = outer
+            self.indices, self._ranges = outer
 
     def _loop(self, node: Node) -> Expr:
         if len(node.parts) < 2:
@@ -273,6 +282,12 @@ class Reader:
                 symbol = Symbol(spelt_out(index.word), integer=True)
                 limits.append(sympy.Tuple(symbol, *map(self._end, ends)))
                 self.indices[symbol.name] = symbol
+                pairs = pairwise((limits[-1][1], symbol, limits[-1][2]))
+                self._ranges += tuple(
+                    sympy.Le(*pair, evaluate=False)
+                    for pair in pairs
+                    if all(x.is_finite is not False for x in pair)
+                )
             return self._looped(getattr(sympy, node.word), self._expression(term), limits[::-1])
 
     def _end(self, node: Node) -> Expr:
