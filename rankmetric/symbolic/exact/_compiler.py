@@ -7,7 +7,7 @@ ceiling or a comparison raises the precision until the ball decides it.
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import sympy
@@ -32,6 +32,14 @@ _FIRST_PRECISION = 128
 _TIE_WIDTH_BITS = 200
 #: The key under which the values hold the parts worked out so far.
 _PARTS = sympy.Dummy("parts")
+_RELATIONS = {
+    ">": operator.gt,
+    ">=": operator.ge,
+    "<": operator.lt,
+    "<=": operator.le,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
 _CONSTANTS = {sympy.EulerGamma: arb.const_euler, sympy.pi: arb.pi, sympy.E: arb.const_e}
 
 
@@ -61,6 +69,9 @@ class Compiler:
             clauses, combine = [self(arg) for arg in expr.args], all if isinstance(expr, sympy.And) else any
             return lambda values: combine(clause(values) for clause in clauses)
         operation, operands = _operation(expr), [self(arg) for arg in expr.args]
+        if len(operands) == 2:
+            first, second = operands
+            return lambda values: operation(first(values), second(values))
         return lambda values: operation(*[operand(values) for operand in operands])
 
     def _part(self, symbol: sympy.Symbol) -> Program:
@@ -126,6 +137,10 @@ class Compiler:
         return expr.func(*(self._fold(arg, values) for arg in expr.args), evaluate=False)
 
     def _comparison(self, relation: Relational) -> Program:
+        if self._is_polynomial(relation.lhs) and self._is_polynomial(relation.rhs):
+            # Most conditions are like this, and need no working precision.
+            holds, left, right = _RELATIONS[relation.rel_op], self(relation.lhs), self(relation.rhs)
+            return lambda values: holds(left(values), right(values))
         difference = sympy.Add(relation.lhs, sympy.Mul(-1, relation.rhs, evaluate=False), evaluate=False)
         floor, ceiling = self._rounded(difference, up=False), self._rounded(difference, up=True)
         tests: dict[str, Program] = {
@@ -137,6 +152,11 @@ class Compiler:
             "!=": lambda values: not floor(values) == 0 == ceiling(values),
         }
         return tests[relation.rel_op]
+
+    def _is_polynomial(self, expr: sympy.Basic) -> bool:
+        if expr.is_Add or expr.is_Mul:
+            return all(map(self._is_polynomial, expr.args))
+        return bool(expr.is_Rational or (expr.is_Symbol and expr not in self._parts))
 
     def _loop(self, expr: sympy.Sum | sympy.Product) -> Program:
         *inner, (index, low, high) = expr.limits
@@ -229,10 +249,18 @@ def _special(function: type[SpecialFunction]) -> Callable[..., Any]:
     def call(*args: Any) -> Any:
         if any(isinstance(arg, arb) for arg in args):
             raise ValueError(f"{function.__name__} is exact only at rational arguments")
-        function._check(*map(to_sympy, args))
+        is_short = all(isinstance(arg, fmpz) and arg.bit_length() < 64 for arg in args)
+        (_check_short if is_short else _check)(function, *args)
         return function._kernel(*args)
 
     return call
+
+
+def _check(function: type[SpecialFunction], *args: Any) -> None:
+    function._check(*map(to_sympy, args))
+
+
+_check_short = lru_cache(maxsize=1024)(_check)
 
 
 _OPERATIONS: Sequence[tuple[type, Callable[..., Any]]] = (
