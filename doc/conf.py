@@ -17,6 +17,7 @@ extensions = [
     "sphinxcontrib.bibtex",
     "rankmetric.sphinxext",
     "generated",
+    "stray_markup",
 ]
 exclude_patterns = ["_build"]
 bibtex_bibfiles = ["references.bib"]

@@ -1,16 +1,10 @@
-"""Builds small Sphinx projects, as an author would."""
-
-import html
-import io
 import re
 
 import pytest
-from sphinx.application import Sphinx
-from sphinx.util.console import strip_escape_sequences
-from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 import rankmetric as rm
 from rankmetric.sphinxext import _fingerprint
+from tests.sphinxext.projects import build, text_of
 
 RST = """
 .. rank-formula:: excess
@@ -72,26 +66,6 @@ r: 0.5
 ```{rank-catalog}
 ```
 """
-
-
-def build(folder, pages, builder="html", parallel=0):
-    """Return the warnings, one a line."""
-    source = folder / "source"
-    source.mkdir(exist_ok=True)
-    (source / "conf.py").write_text("extensions = ['rankmetric.sphinxext', 'myst_parser']\nproject = 'notes'")
-    (source / "index.rst").write_text("Notes\n=====\n\n.. toctree::\n   :glob:\n\n   *\n")
-    for name, text in pages.items():
-        title = "# Page\n\n" if name.endswith(".md") else "Page\n====\n"
-        (source / name).write_text(title + text, encoding="utf-8")
-    warnings = io.StringIO()
-    with patch_docutils(source), docutils_namespace():
-        places = (source, source, folder / builder, folder / "doctrees")
-        Sphinx(*places, builder, status=None, warning=warnings, parallel=parallel).build()
-    return strip_escape_sequences(warnings.getvalue()).splitlines()
-
-
-def text_of(path):
-    return " ".join(html.unescape(re.sub("<[^>]*>", "", path.read_text(encoding="utf-8"))).split())
 
 
 @pytest.fixture(scope="module")

@@ -3,12 +3,14 @@
 import ast
 import re
 import shlex
+from itertools import takewhile
 from pathlib import Path
 
 import pytest
 
 import rankmetric as rm
 from rankmetric.cli._main import build_parser
+from tests.sphinxext.projects import build
 
 ROOT = Path(__file__).parents[2]
 COVERAGE = (ROOT / "doc/coverage.rst").read_text(encoding="utf-8")
@@ -42,6 +44,30 @@ def test_a_page_is_listed_and_its_commands_parse(page):
         encoding="utf-8"
     )
     text = page.read_text(encoding="utf-8").replace("\\\n", " ")
-    for command in re.findall(r"\$ rankmetric ([^>|\n]*)", text):
-        words = shlex.split(command, comments=True)
+    for command in re.findall(r"\$ rankmetric (.*)", text):
+        words = list(takewhile(lambda word: word not in (">", "|"), shlex.split(command, comments=True)))
         assert build_parser(words[:1]).parse_args(words).command == words[0]
+
+
+def test_every_row_that_claims_a_proof_links_to_a_theorem():
+    labels = re.findall(r":label: (\S+)", (ROOT / "doc/theorems.rst").read_text(encoding="utf-8"))
+    claims = re.findall(r"\* - \*\*.*\n     - (.*)", COVERAGE)
+    linked = [
+        re.fullmatch(r":ref:`(?:Proved|In part) <(\S+)>`", claim)[1] for claim in claims if claim != "Tested"
+    ]
+    assert set(linked) == set(labels)
+
+
+def test_markup_that_is_left_as_plain_text_is_a_warning(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "doc/_ext")
+    slips = [
+        "A sentence.\n.. rank-table::",
+        "..rank-theorem:: q > 1",
+        ".. rank-theorem: q > 1",
+        "rank-formula:: excess",
+        "The value is:rank-value:`2`.",
+    ]
+    sound = "``.. rank-table::`` and a list: one ... two.\n\n.. code-block:: rst\n\n   .. rank-table::\n"
+    pages = {f"slip{i}.rst": f"\n{slip}\n" for i, slip in enumerate(slips)} | {"sound.rst": f"\n{sound}"}
+    warnings = [line for line in build(tmp_path, pages, extensions=["stray_markup"]) if "plain text" in line]
+    assert [re.search(r"(\w+)\.rst", line)[1] for line in warnings] == [f"slip{i}" for i in range(len(slips))]
