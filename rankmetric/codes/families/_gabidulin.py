@@ -15,6 +15,7 @@ from rankmetric.codes.families._constructed import ConstructedCode
 from rankmetric.codes.space._checks import as_list
 from rankmetric.codes.space._digits import Matrix, Vector
 from rankmetric.codes.space._field import Element
+from rankmetric.codes.space._foreign import check_twist
 from rankmetric.codes.space._space import RankSpace
 from rankmetric.pickles import pickled_as
 
@@ -83,6 +84,7 @@ class GabidulinCode(ConstructedCode, LinearCode):
         >>> code.encode([0, 1]), code.encode([1])
         ((1, 4, 6), (1, 2, 4))
         """
+        check_twist(message, self.space._field.e * self.twist)
         coefficients = as_list(message, "the message")
         return super().encode(coefficients + [0] * (self.dimension - len(coefficients)), translate)
 

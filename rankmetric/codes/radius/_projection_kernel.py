@@ -65,7 +65,7 @@ def sieve(
         for i in range(len(leaders)):
             centres[i] = _syndrome(_project(leaders[i], batch[index]), units)
         bitmap = np.zeros(((1 << bits) + 63) >> 6, dtype=np.uint64)
-        mark_binary(bitmap, np.int64(0), bits, table, subspaces, centres)
+        mark_binary(bitmap, np.int64(0), bits, table, subspaces, centres)  # type: ignore[arg-type]
         full = ~np.uint64(0) >> np.uint64(max(64 - (1 << bits), 0))
         covered[index] = True
         for word in bitmap:

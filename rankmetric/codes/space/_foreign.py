@@ -40,6 +40,14 @@ def is_sage_matrix(value: Any) -> bool:
     return hasattr(value, "nrows") and hasattr(value, "base_ring")
 
 
+def check_twist(message: Any, power: int) -> None:
+    """Refuse a skew polynomial of Sage whose variable is not this power of the Frobenius map."""
+    ring: Any = message.parent() if callable(getattr(message, "parent", None)) else None
+    twist = ring.twisting_morphism() if hasattr(ring, "twisting_morphism") else None
+    if twist is not None and hasattr(twist, "power") and (twist.power() - power) % twist.domain().degree():
+        raise ValueError(f"the skew polynomial is twisted by x^(p^{twist.power()}), and the code by x^(p^{power})")
+
+
 @bounded_cache(1)
 def describe(source: Any) -> ForeignField:
     """Return the characteristic and modulus of a Sage field or a galois field class."""

@@ -41,7 +41,7 @@ def kind(field: str) -> Kind:
 def split_at_spaces(text: str) -> list[str]:
     """Split at the spaces, but for those inside a polynomial. In ``1 -1`` the sign belongs to the number."""
     if re.search(r"[*^]|[-+]\s|\s\+[^\d]|[^\d\s]\s+\+", text):
-        text = LOOSE_SIGN.sub(lambda match: match[0].strip(), text)
+        text = LOOSE_SIGN.sub(lambda match: match[0].strip(), " ".join(text.split()))
     return [intern(field.strip("\"'")) for field in text.split()]
 
 
