@@ -17,6 +17,9 @@ from rankmetric.known._grid import MAX_GRID_SIDE, Grid
 from rankmetric.known._reasons import Cell, Reason, oriented, tightest
 from rankmetric.known._records import RECORDS, record_reasons
 
+#: The longest list of words that is preferred to the generators of a larger code, in a text form.
+MAX_WORDS_IN_FULL = 10**5
+
 
 def _space(cell: Cell) -> codes.RankSpace:
     return codes.RankSpace(cell.q, cell.m, cell.n)
@@ -87,8 +90,24 @@ def _constructive_grid(q: int) -> Grid:
     return Grid(q, _constructive_reasons, sides=("upper",))
 
 
-def constructive_reason(cell: Cell) -> Reason:
-    """Return the best upper bound on a cell whose code can be written down."""
+def constructive_reason(cell: Cell, in_full: bool = False) -> Reason:
+    """Return the best upper bound on a cell whose code can be written down.
+
+    ``in_full`` is for the text forms, which hold every word or generator and no note of a construction. A
+    code that is only a long list of words then gives way to a larger one with generators.
+    """
+    reason = _smallest(cell)
+    if (
+        in_full
+        and reason.value > MAX_WORDS_IN_FULL
+        and any(r.source == "field_blocks" for _, r in reason.chain())
+    ):
+        spans = (each for each in _constructive_reasons(cell.upright()) if each.source != "field_blocks")
+        return oriented(tightest(spans, "upper"), cell)
+    return reason
+
+
+def _smallest(cell: Cell) -> Reason:
     if cell.is_trivial:
         return tightest(trivial_reasons(cell), "upper")
     if max(cell.m, cell.n) <= MAX_GRID_SIDE:

@@ -98,3 +98,10 @@ def test_a_linear_record_grows_by_gabidulin_codes(n):
         < rm.bounds.linear_gabidulin_sum(2, 5, n, 3)
     )
     assert n > 10 or code.covers(3, limit=None)
+
+
+def test_a_text_form_gets_generators_where_the_words_are_too_many():
+    for cell in (Cell(2, 64, 40, 39), Cell(2, 40, 64, 39)):
+        code = build(constructive_reason(cell, in_full=True))
+        assert (code.size, len(code.generators), code.rho) == (rm.bounds.direct_sum(2, 64, 40, 39), 33, 39)
+    assert constructive_reason(Cell(2, 22, 20, 19), in_full=True).source == "field_blocks"

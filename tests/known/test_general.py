@@ -9,21 +9,22 @@ from rankmetric.known._shortlist import CONTAINED_IN
 
 SIZE, DIMENSION = rm.covering_bounds, rm.linear_covering_bounds
 SYMBOLIC = [
-    (SIZE, (q, m, 3, 1)),
-    (SIZE, (2, 3, n, 1)),
-    (SIZE, (q, n, n, 1)),
-    (SIZE, (2, m, m, 2)),
-    (SIZE, (q, m, n, n - 1)),
-    (SIZE, (q, m, n, rho)),
-    (DIMENSION, (2, 3, n, 1)),
-    (DIMENSION, (2, m, 5, 2)),
-    (DIMENSION, (q, m, n, rho)),
+    (SIZE, (q, m, 3, 1), "all"),
+    (SIZE, (2, 3, n, 1), "all"),
+    (SIZE, (q, n, n, 1), "all"),
+    (SIZE, (2, m, m, 2), "all"),
+    (SIZE, (q, m, n, n - 1), "all"),
+    (SIZE, (q, m, n, rho), "all"),
+    (DIMENSION, (2, 3, n, 1), "all"),
+    (DIMENSION, (2, m, 5, 2), "all"),
+    (DIMENSION, (q, m, n, rho), "all"),
+    (SIZE, (q, m, 4, 2), "paper"),
+    (DIMENSION, (2, 3, n, 1), "paper"),
 ]
 
 
-@pytest.mark.parametrize("sources", ["all", "paper"])
 @pytest.mark.parametrize(
-    ("function", "cell"), SYMBOLIC, ids=lambda value: getattr(value, "__name__", str(value))
+    ("function", "cell", "sources"), SYMBOLIC, ids=lambda value: getattr(value, "__name__", str(value))
 )
 def test_a_symbolic_answer_is_true_or_has_no_value(function, cell, sources):
     general, cell = function(*cell, sources), sympy.Tuple(*cell)

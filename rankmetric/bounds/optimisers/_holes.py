@@ -115,7 +115,8 @@ class fewest_holes(SpaceFunction):
 
     @classmethod
     def _kernel(cls, *args: Any) -> Any:
-        return _fewest_holes(*map(int, args[:4]), args[4])
+        q, m, n, rho = map(int, args[:4])
+        return _fewest_holes(q, m, n, rho, args[4])
 
     def _notation(self) -> Notation:
         rest: tuple[Expr, ...] = self.args[3:]

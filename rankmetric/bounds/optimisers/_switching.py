@@ -7,14 +7,14 @@ rounded to the side on which the bound stays true.
 
 from typing import TYPE_CHECKING, Any
 
-from flint import arb, ctx, fmpq, fmpz
+from flint import arb, fmpq, fmpz
 from sympy import Expr, Pow
 
 from rankmetric.geometry.shared import Notation
 from rankmetric.pickles import pickled_as
 from rankmetric.symbolic import qbinomial
 from rankmetric.symbolic.exact import ceiling
-from rankmetric.symbolic.functions import SpecialFunction, check_index, check_space
+from rankmetric.symbolic.functions import SpecialFunction, check_index, check_space, working_precision
 
 if TYPE_CHECKING:
     from rankmetric.symbolic.rates import Rules, Size
@@ -34,7 +34,7 @@ def switching_holes(q: int, m: int, n: int, rho: int, words: fmpz) -> fmpz:
     """Return the better of the two switching counts of holes, for 0 < rho < n <= m."""
     k, base = n - rho, fmpz(q)
     size = base ** (m * n)
-    with ctx.workprec(min(size.bit_length(), MAX_EXACT_BITS) + _GUARD_BITS):
+    with working_precision(min(size.bit_length(), MAX_EXACT_BITS) + _GUARD_BITS):
         load, theta, free = (arb(words) / base ** (m * (k - 1))).upper(), arb(1), arb(1)
         best = fmpz(0)
         for j in range(k, n + 1):
@@ -87,7 +87,8 @@ class switching_words(SpecialFunction):
         order = base**m
         scale = order ** (k - 1)
         # The gain over ``switching`` can be as small as the share 1/q^(2m).
-        with ctx.workprec(min(scale.bit_length(), MAX_EXACT_BITS) + 3 * order.bit_length() + _GUARD_BITS):
+        bits = min(scale.bit_length(), MAX_EXACT_BITS) + 3 * order.bit_length()
+        with working_precision(bits + _GUARD_BITS):
             load = arb(fmpq(args[4])) * base ** (m + k - last)
             for j in reversed(range(k, last)):
                 kept = (load * (base ** (j + 1 - k) - 1) / (base**j - 1)).lower()

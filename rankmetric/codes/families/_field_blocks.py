@@ -48,7 +48,7 @@ class FieldBlockCode(UprightCode):
         return self._holds(self._stood_up(self.space.vector(vector)))
 
     @cached_property
-    def translates(self) -> Matrix:  # type: ignore[override]
+    def translates(self) -> Matrix:
         """The words."""
         check_listing(self.size, "words")
         return tuple(self)

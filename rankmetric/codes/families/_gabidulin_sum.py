@@ -84,7 +84,8 @@ class GabidulinSumCode(CoveringCode, LinearCode):
     def _support(self, entries: Vector) -> list[Element]:
         """Return a basis over GF(q) of a subspace of dimension rho that holds the entries."""
         home = self.space._field
-        span, basis = Echelon(home.p, home.degree), []
+        span = Echelon(home.p, home.degree)
+        basis: list[Element] = []
         for value in (*entries, *(home.q**i for i in range(self.rho))):
             if len(basis) < self.rho and all(span.insert(x) for (x,) in home.multiples((value,), home.e)):
                 basis.append(home.element(value))

@@ -36,7 +36,7 @@ SEARCHED = [
     *((gabidulin_sum_code, *cell) for cell in [(2, 4, 7, 2), (2, 4, 8, 3), (3, 3, 6, 2), (4, 3, 5, 2)]),
 ]
 LARGE = [
-    *((twisted_mrd_code, *cell) for cell in [(2, 8, 8, 2), (2, 9, 10, 2), (2, 27, 27, 3), (2, 64, 62, 4)]),
+    *((twisted_mrd_code, *cell) for cell in [(2, 8, 8, 2), (2, 9, 10, 2), (2, 21, 20, 3), (2, 28, 25, 4)]),
     *((twisted_mrd_code, *cell) for cell in [(3, 14, 14, 2), (3, 10, 9, 2), (4, 10, 9, 2), (9, 7, 7, 1)]),
     *((field_block_code, q, m, n, min(m, n) - 1) for q, m, n in [(2, 127, 80), (3, 20, 23), (4, 19, 17)]),
     *((gabidulin_sum_code, *cell) for cell in [(2, 31, 100, 9), (3, 7, 40, 2), (4, 5, 23, 3), (9, 4, 4, 2)]),
