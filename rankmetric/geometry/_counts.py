@@ -97,6 +97,11 @@ class sphere_size(SpaceFunction):
         q, m, n, u = self.args
         return qbinomial(n, u, q) * independent_tuples(q, m, u)
 
+    def _summed(self, index: Expr, last: Expr) -> Expr | None:
+        """Return the sum of this term from 0 to ``last``, if it is a ball."""
+        *space, u = self.args
+        return ball_volume(*space, last) if u == index and not any(x.has(u) for x in space) else None
+
     def _notation(self) -> Notation:
         return "N", "N", self.args[3:], self._space
 
@@ -232,9 +237,10 @@ class intersection_number(_AtDistance):
         _, m, n, i, j, d = self.args
         return i + j - d, i + d - j, j + d - i, m - i, n - i, m - j, n - j
 
-    def _between(self) -> tuple[Expr, Expr, str]:
-        smaller = Min(*self.args[3:5], evaluate=False)
-        return S.Zero, sphere_size(*self.args[:3], smaller), "as it counts a part of each sphere"
+    def _at_most(self, holds: Holds) -> list[tuple[Expr, str]]:
+        return [
+            (sphere_size(*self.args[:3], i), "as it counts a part of that sphere") for i in self.args[3:5]
+        ]
 
     def _notation(self) -> Notation:
         return "p", "p", self.args[3:], self._space
@@ -284,9 +290,12 @@ class ball_intersection(_AtDistance):
         _, m, n, r1, r2, d = self.args
         return r1 + r2 - d, r1 - r2 - d, r2 - r1 - d, r1 - n, r2 - n, r1 - m, r2 - m
 
-    def _between(self) -> tuple[Expr, Expr, str]:
-        smaller = Min(*self.args[3:5], evaluate=False)
-        return S.Zero, ball_volume(*self.args[:3], smaller), "as it counts a part of each ball"
+    def _at_most(self, holds: Holds) -> list[tuple[Expr, str]]:
+        *space, r1, r2, d = self.args
+        found = [(ball_volume(*space, radius), "as it counts a part of that ball") for radius in (r1, r2)]
+        if r1 == r2 and holds(d - 2):
+            found[1] = ball_intersection(*space, r1, r2, 1), "as it falls with the distance"
+        return found
 
     def _as_other_sum(self) -> Expr:
         """Return the smaller ball, less what each step of the distance loses: a count one size down."""

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import product
 
 import pytest
-from sympy import Eq, Integer, Piecewise, Symbol, symbols
+from sympy import Eq, Integer, Piecewise, Sum, Symbol, symbols
 
 from rankmetric import (
     ball_intersection,
@@ -99,6 +99,14 @@ def test_each_step_of_the_distance_loses_a_count_one_size_down(space):
         )
 
 
+@pytest.mark.parametrize("function", COUNTS)
+def test_the_stated_upper_bounds_hold(function):
+    for space, i, j, distance in product(SPACES, range(5), range(5), range(4)):
+        count = function(*space, i, j, distance, evaluate=False)
+        for ceiling, _ in count._at_most(lambda form: form >= 0):
+            assert COUNTS[function](*space, i, j, distance) <= ceiling
+
+
 def points(k):
     return qbinomial(k, 1, q)
 
@@ -131,10 +139,11 @@ RESULTS = {
 
 
 @pytest.mark.parametrize("name", RESULTS)
-def test_results_with_symbolic_radii_are_proved(name):
+def test_results_with_symbolic_radii_are_proved_and_found(name):
     count, formula = RESULTS[name]
     assert check_identity(count, formula)
     found = closed_form(count)
+    assert not found.has(Sum, intersection_number, ball_intersection)
     point = {"q": 3, "m": 7, "n": 6, "s": 2, "t": 2, "d": 1}
     assert evaluate(found, **point) == evaluate(count, **point)
 

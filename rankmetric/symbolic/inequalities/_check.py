@@ -1,6 +1,5 @@
 """The inequality check."""
 
-from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -10,8 +9,9 @@ import sympy
 from sympy import Basic, Expr
 
 from rankmetric.symbolic.algebra._budget import OutOfWork, announce, metered
-from rankmetric.symbolic.algebra._setting import Setting
-from rankmetric.symbolic.inequalities._prover import EFFORTS, Prover
+from rankmetric.symbolic.algebra._setting import Setting, check_symbols
+from rankmetric.symbolic.functions._base import SpecialFunction
+from rankmetric.symbolic.inequalities._prover import Prover, efforts
 from rankmetric.symbolic.inequalities._wording import Writer
 from rankmetric.symbolic.inequalities.signs._claims import Claim
 from rankmetric.symbolic.proving._counterexample import (
@@ -20,6 +20,7 @@ from rankmetric.symbolic.proving._counterexample import (
     find_far_counterexample,
     first_counterexample,
 )
+from rankmetric.symbolic.proving._identity import check_identity
 from rankmetric.symbolic.proving._steps import Deferred, step
 from rankmetric.symbolic.proving._verdict import Verdict
 
@@ -36,14 +37,6 @@ def _checked(relation: Any) -> Basic:
     if not isinstance(relation, _ORDERINGS):
         raise TypeError(f"check_inequality takes a relation such as a <= b, not {relation!r}")
     return relation
-
-
-def _check_exact(everything: Basic) -> None:
-    if floats := everything.atoms(sympy.Float):
-        raise ValueError(f"an inequality needs exact numbers: write {float(min(floats))} as a Rational")
-    for name, count in Counter(map(str, everything.free_symbols)).items():
-        if count > 1:
-            raise ValueError(f"{count} different symbols are named {name}; their assumptions differ")
 
 
 def check_inequality(relation: Any, given: Any = ()) -> Verdict:
@@ -70,6 +63,7 @@ def check_inequality(relation: Any, given: Any = ()) -> Verdict:
     Examples
     --------
     >>> from rankmetric import ball_volume, qbinomial, q, m, n, rho
+    >>> from rankmetric.symbolic import check_inequality
     >>> check_inequality(q**(rho * (m + n - rho)) <= ball_volume(q, m, n, rho), [rho <= n, n <= m])
     Proved for q > 1, rho <= n, n <= m
     >>> check_inequality(qbinomial(n, rho, q) <= 3 * q**(rho * (n - rho)))
@@ -79,23 +73,38 @@ def check_inequality(relation: Any, given: Any = ()) -> Verdict:
         trivial = step("SymPy evaluated the inequality to True, from the assumptions on its symbols.")
         return Verdict("proved", Setting([], given).conditions, steps=(trivial,))
     setting = Setting(_checked(relation).args, given)
-    _check_exact(sympy.Tuple(relation, *setting.conditions))
+    check_symbols(sympy.Tuple(relation, *setting.conditions))
     claim = Claim.of(relation.func(*setting.expressions, evaluate=False))
     verdict = partial(Verdict, conditions=setting.conditions, statement=relation)
     prover = Prover(setting, claim)
     with metered():
         try:
-            for search, effort in zip(_searches(setting, relation, prover), (*EFFORTS, None), strict=True):
+            if (same := _as_identity(setting, relation, given)) is not None:
+                return verdict(
+                    "proved", steps=Deferred(lambda: [step("The sides are equal.", steps=same.steps)])
+                )
+            rounds = efforts()
+            for search in _searches(setting, relation, prover):
                 announce("looking for a counterexample")
                 with suppress(OutOfWork), metered(0.15):
                     if found := search():
                         return verdict("refuted", counterexample=found.point, values=found.values)
                 announce("proving an inequality")
-                if effort and (reason := prover.attempt(effort)):
+                if (effort := next(rounds, None)) and (reason := prover.attempt(effort)):
                     return verdict("proved", steps=Deferred(partial(Writer(setting, claim).proof, reason)))
         except OutOfWork as error:
             return verdict("undecided", reason=str(error))
     return verdict("undecided", reason=f"{prover.obstacle}, and no counterexample was found")
+
+
+def _as_identity(setting: Setting, relation: Basic, given: Any) -> Verdict | None:
+    """Prove that sides with sums or counts are equal, if they seem to be. No bound could show that."""
+    if relation.rel_op in ("<", ">") or not relation.has(sympy.Sum, sympy.Product, SpecialFunction):
+        return None
+    with suppress(OutOfWork), metered(0.4):
+        if not relation.has(sympy.oo) and find_counterexample(setting, setting.region, _QUICK_TRIES) is None:
+            return check_identity(*relation.args, given) or None
+    return None
 
 
 def _searches(setting: Setting, relation: Basic, prover: Prover) -> list[Callable[[], Counterexample | None]]:

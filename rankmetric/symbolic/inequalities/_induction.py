@@ -1,5 +1,9 @@
 """Induction on one variable of a cell, by the differences or by the ratios of the two sides."""
 
+from collections.abc import Iterator
+from functools import reduce
+from itertools import combinations
+
 import sympy
 from sympy import Expr, S
 
@@ -7,7 +11,7 @@ from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import peel
 from rankmetric.symbolic.inequalities._search import Search
-from rankmetric.symbolic.inequalities.signs._cells import constant_of
+from rankmetric.symbolic.inequalities.signs._cells import Cell, constant_of
 from rankmetric.symbolic.inequalities.signs._claims import Claim, Reason, spend
 from rankmetric.symbolic.inequalities.signs._loops import at, moved, running_index
 from rankmetric.symbolic.inequalities.signs._reader import Reader
@@ -50,32 +54,55 @@ def _is_in_domain(function: SpecialFunction, reader: Reader) -> bool:
     return whole and bool(reader.lemma(Claim(S.One, base, True)))
 
 
+def _directions(cell: Cell) -> Iterator[tuple[int, tuple[int, ...], dict[Expr, int]]]:
+    """Yield a variable that rises, some that fall with it, and the strides of the symbols.
+
+    First come those that move a single symbol, within its upper limits.
+    """
+    columns = {
+        variable: {x: int(constant_of(form.derivative(variable))) for x, form in cell.values.items()}
+        for variable in cell.variables
+    }
+    found = []
+    for variable, column in columns.items():
+        others = [other for other in columns if other != variable]
+        for falling in (chosen for count in range(3) for chosen in combinations(others, count)):
+            strides = {x: up for x in column if (up := column[x] - sum(columns[i][x] for i in falling))}
+            if not falling or (len(strides) == 1 and strides.items() <= column.items()):
+                found.append((variable, falling, strides))
+    yield from sorted(found, key=lambda direction: len(direction[2]))
+
+
 def by_induction(search: Search, claim: Claim, reader: Reader) -> Reason | None:
     """Prove the claim where a variable is 0, and that the difference or the ratio of its sides grows."""
     cell, symbols = reader.cell, claim.symbols()
-    for variable in cell.variables:
-        strides = {x: int(constant_of(form.derivative(variable))) for x, form in cell.values.items()}
-        moving = {x: x + stride for x, stride in strides.items() if stride}
-        if not symbols & moving.keys() or moving.keys() & {x for x in symbols if x.name == "q"}:
+    for variable, falling, strides in _directions(cell):
+        if not symbols & strides.keys() or any(x.name == "q" for x in strides):
             continue
         # The chain of smaller values has to stay within what is known, and may not pass a pole.
-        steady = cell.knowing(fact for fact in cell.facts if not fact.symbols() & moving.keys())
+        steady = cell.knowing(fact for fact in cell.facts if not fact.symbols() & strides.keys())
         inner = search.reader(steady)
         if not (is_defined(claim.small, inner) and is_defined(claim.large, inner)):
             continue
         spend(100)
-        small, large = claim.small, claim.large
-        next_small, next_large = moved(small, moving), moved(large, moving)
-        if not (start := search.prove(claim, steady.moved(variable, 0), 0.3)):
-            continue
-        heading = ", ".join(f"{x.name} to {x.name} {'+-'[strides[x] < 0]} {abs(strides[x])}" for x in moving)
-        first = Reason("At the start, {}:", (steady.moved(variable, 0),), (start,))
-        if (positive := small != 0 and inner.lemma(Claim.positive(small))) and (
-            step := search.prove(Claim(large * next_small, next_large * small), steady, 0.3)
-        ):
-            return Reason(
-                "By induction from {}: the ratio of the sides grows.", (heading,), (first, positive, step)
-            )
-        if step := search.prove(Claim(next_small - small, next_large - large), steady, 0.4):
-            return Reason("By induction from {}: the difference grows.", (heading,), (first, step))
+        first = steady.moved(variable, 0)
+        stepping = reduce(lambda part, other: part.peeled(other)[0], falling, steady)
+        found = _step(search, claim, inner, stepping, {x: x + up for x, up in strides.items()})
+        if found and (start := search.prove(claim, first, 0.6)):
+            reasons = Reason("At the start, {}:", (first,), (start,)), *found[1]
+            heading = "By induction, in steps from " + ", ".join("{} to {}" for _ in strides)
+            moves = tuple(end for x, up in strides.items() for end in (x, x + up))
+            return Reason(f"{heading}: the {found[0]} of the sides grows.", moves, reasons)
     return None
+
+
+def _step(
+    search: Search, claim: Claim, reader: Reader, cell: Cell, moves: dict[Expr, Expr]
+) -> tuple[str, tuple[Reason, ...]] | None:
+    small, large = claim.small, claim.large
+    next_small, next_large = moved(small, moves), moved(large, moves)
+    positive = small != 0 and reader.lemma(Claim.positive(small))
+    if positive and (step := search.prove(Claim(large * next_small, next_large * small), cell, 0.3)):
+        return "ratio", (positive, step)
+    step = search.prove(Claim(next_small - small, next_large - large), cell, 0.3)
+    return ("difference", (step,)) if step else None

@@ -1,13 +1,16 @@
 """Attempts at one inequality, with more effort each time."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 import sympy
 from sympy import Expr
 
+from rankmetric.symbolic.algebra._budget import work_left
 from rankmetric.symbolic.algebra._setting import Setting
 from rankmetric.symbolic.inequalities._induction import by_induction
-from rankmetric.symbolic.inequalities._search import Effort, Search, in_cases
+from rankmetric.symbolic.inequalities._lemmas import by_closed_forms, by_envelopes
+from rankmetric.symbolic.inequalities._search import RESERVE, Effort, Search, in_cases
 from rankmetric.symbolic.inequalities._start import first_cells, named_choices
 from rankmetric.symbolic.inequalities._tactics import (
     by_logarithms,
@@ -17,18 +20,43 @@ from rankmetric.symbolic.inequalities._tactics import (
     by_rounding,
     by_slack,
 )
-from rankmetric.symbolic.inequalities._termwise import by_terms
-from rankmetric.symbolic.inequalities.signs._claims import Claim, Reason, Spent, Stuck, allowance
+from rankmetric.symbolic.inequalities._termwise import by_like_terms, by_terms
+from rankmetric.symbolic.inequalities.signs._claims import (
+    STEPS_PER_UNIT,
+    Claim,
+    Reason,
+    Spent,
+    Stuck,
+    allowance,
+)
 from rankmetric.symbolic.inequalities.signs._positivity import Precision
 
-_TACTICS = (by_options, by_terms, by_rounding, by_logarithms, by_powers, by_slack, by_induction, by_ranges)
+_OPENERS = (by_like_terms, by_envelopes)
+_TACTICS = (
+    by_options,
+    by_terms,
+    by_closed_forms,
+    by_rounding,
+    by_logarithms,
+    by_powers,
+    by_slack,
+    by_induction,
+    by_ranges,
+)
 _ROUGH, _FIRST = Precision(0, 0), Precision(1, 1)
 EFFORTS = (
     Effort(20_000, (_ROUGH, _FIRST), peels=1, depth=1),
-    Effort(80_000, (_ROUGH, Precision(2, 0), _FIRST, Precision(1, -1), Precision(2, 2)), peels=3, depth=2),
+    Effort(70_000, (_ROUGH, Precision(2, 0), _FIRST, Precision(1, -1), Precision(2, 2)), peels=3, depth=2),
     Effort(200_000, (_ROUGH, Precision(3, 0), _FIRST, Precision(3, 3)), peels=8, depth=3),
 )
 _MAX_DOUBTFUL = 8
+
+
+def efforts() -> Iterator[Effort]:
+    """Yield the efforts, fitted to the budget that is left. The last takes all of it."""
+    for effort in EFFORTS:
+        most = int(work_left() / STEPS_PER_UNIT / (1 + RESERVE))
+        yield effort._replace(work=most if effort is EFFORTS[-1] else min(effort.work, most))
 
 
 class Prover:
@@ -42,7 +70,7 @@ class Prover:
         everything = sympy.Tuple(*self._claim[:2], *self._conditions)
         self._symbols = everything.free_symbols
         raised = {power.base for power in everything.atoms(sympy.Pow) if not power.exp.is_number}
-        self._search = Search(_TACTICS, frozenset(setting.large | raised & self._symbols), probe)
+        self._search = Search(_OPENERS, _TACTICS, frozenset(setting.large | raised & self._symbols), probe)
 
     @property
     def obstacle(self) -> str:
@@ -59,10 +87,8 @@ class Prover:
                 return None
             except RecursionError:
                 return None
-            if reason and not cells:
+            if reason and reason.is_vacuous():
                 raise ValueError("no values satisfy the conditions and lie in the domain of the expression")
-            if reason and not self._search.defined:
-                raise ValueError("a side is undefined at every point that meets the conditions")
             for function, name in self._names.items() if reason else ():
                 reason = Reason("Let {} be any integer that {} may be.", (name, function), (reason,))
             return reason

@@ -12,23 +12,30 @@ from rankmetric.symbolic.inequalities.signs._cells import Cell, Split
 from rankmetric.symbolic.inequalities.signs._claims import (
     BY_CASES,
     CASE,
+    CLAIM,
+    EXCLUDED,
+    UNDEFINED,
     Claim,
+    Envelope,
     Reason,
     Spent,
     Stuck,
     Undefined,
+    allowance,
     share,
     spend,
     truth_at,
 )
 from rankmetric.symbolic.inequalities.signs._positivity import Positivity, Precision, Sign
 from rankmetric.symbolic.inequalities.signs._reader import Reader
-from rankmetric.symbolic.inequalities.signs._ring import Ratio, weight
+from rankmetric.symbolic.inequalities.signs._ring import Ratio, slots, weight
 
 #: Proves a claim on the cell of a reader from other claims, which it hands back to the search.
 Tactic = Callable[["Search", Claim, Reader], Reason | None]
 
 _MAX_LEMMA_DEPTH = 5
+#: The work that is set aside for lemmas, and the most for one of them, as parts of that of an effort.
+RESERVE, _LEMMA_SHARE = 0.5, 0.08
 
 
 class Effort(NamedTuple):
@@ -43,23 +50,24 @@ class Effort(NamedTuple):
 class Search:
     """Proves claims on cells. It remembers what it has proved, and what has failed at this effort."""
 
-    def __init__(self, tactics: Sequence[Tactic], bases: frozenset[Expr], probe: bool) -> None:
-        self._tactics, self._bases = tactics, bases
+    def __init__(
+        self, openers: Sequence[Tactic], tactics: Sequence[Tactic], bases: frozenset[Expr], probe: bool
+    ) -> None:
+        #: The tactics that go before the bounds, and those that follow them.
+        self._openers, self._tactics, self._bases = openers, tactics, bases
         #: Whether a claim is given up as soon as a point shows that it is false.
         self._probe = probe
         self._proved: dict[object, Reason] = {}
         self._failed: set[object] = set()
         self._depth = self._lemma_depth = 0
-        self._effort = Effort(0, (), 0, 0)
+        self.effort, self._reserve = Effort(0, (), 0, 0), 0.0
         #: The cells on which some attempt ended. A counterexample is likely to lie there.
         self.doubtful: list[Cell] = []
-        #: Whether a claim was read on some cell, and so may have a value.
-        self.defined = False
         #: What was met that could not be read.
         self.obstacle = ""
 
     def set_effort(self, effort: Effort) -> None:
-        self._effort = effort
+        self.effort, self._reserve = effort, effort.work * RESERVE
         self._failed.clear()
 
     def reader(self, cell: Cell) -> Reader:
@@ -69,11 +77,27 @@ class Search:
         """Prove a side claim by bounds alone."""
         if self._lemma_depth == _MAX_LEMMA_DEPTH:
             return None
+        attempt = partial(self._by_bounds, claim, cell, Counter(), self.effort)
         self._lemma_depth += 1
         try:
-            return self._remembered(claim, cell, 0.3, lambda: self._by_bounds(claim, cell, Counter()), None)
+            if self._lemma_depth > 1 or self._reserve <= 0:
+                return self._remembered(claim, cell, 0.5, attempt, None)
+            # A lemma serves many attempts, so it must not fail because one of them has little work left.
+            grant = self.effort.work * _LEMMA_SHARE
+            with allowance(grant) as left:
+                step = self._remembered(claim, cell, 1, attempt, None)
+            self._reserve -= grant - left[0]
+            return step
         finally:
             self._lemma_depth -= 1
+
+    def prove_by_bounds(self, claim: Claim, cell: Cell, fraction: float) -> Reason | None:
+        """Prove a claim without tactics. Unlike a lemma, it may take much of the work."""
+        self._depth += 1
+        try:
+            return self._remembered(claim, cell, fraction, lambda: self._by_plans(claim, cell), 0)
+        finally:
+            self._depth -= 1
 
     def prove(self, claim: Claim, cell: Cell, fraction: float = 1) -> Reason | None:
         """Prove a claim by any means, on a part of the work that is left."""
@@ -95,9 +119,24 @@ class Search:
         if key not in self._proved and (key, depth) not in self._failed:
             # It counts as failed while it is being tried, so that no proof can lean on itself.
             self._failed.add((key, depth))
-            if step := _attempt(fraction, attempt):
-                self._proved[key] = Reason("{}:", (claim,), (step,))
+            if step := _attempt(0.1, lambda: self._by_signs(claim, cell)) or _attempt(fraction, attempt):
+                self._proved[key] = Reason(CLAIM, (claim,), (step,))
         return self._proved.get(key)
+
+    def _by_signs(self, claim: Claim, cell: Cell) -> Reason | None:
+        """Use only that counts are nonnegative and lie within others, which saves many cases."""
+        if not claim.has_stated_bounds():
+            return None
+        reader = Reader(cell, self.lemma, self._bases, opaque=True)
+        try:
+            return self._directly(
+                claim, reader, reader.read(claim.large) - reader.read(claim.small), self.effort
+            )
+        except Split as split:
+            parts = split.parts
+        except Undefined:
+            return None
+        return in_cases(parts, partial(self._by_signs, claim))
 
     def _is_false(self, claim: Claim, cell: Cell, heights: Iterable[int]) -> bool:
         for point in map(cell.point, heights if self._probe else ()):
@@ -114,12 +153,14 @@ class Search:
         """Bound the difference wherever it has one form. Where that fails, restate the claim."""
         if self._is_false(claim, cell, (0, 1, 3)):
             return None
-        tactics = self._tactics if self._depth <= self._effort.depth else ()
+        tactics = self._tactics if self._depth <= self.effort.depth else ()
+        if step := self._restated(self._openers if tactics else (), claim, cell, 0.7):
+            return step
         whole: list[Reason | None] = []
 
         def on_part(part: Cell) -> Reason | None:
             fraction = 0.6 if tactics else 1
-            step = self._remembered(claim, part, fraction, lambda: self._by_bounds(claim, part, Counter()), 0)
+            step = self._remembered(claim, part, fraction, lambda: self._by_plans(claim, part), 0)
             if step or self._is_false(claim, part, (0, 1, 3)):
                 return step and step.reasons[0]
             if not whole:
@@ -127,6 +168,14 @@ class Search:
             return None if whole[0] or part is cell else self._restated(tactics, claim, part, 0.8)
 
         return in_cases(self._forms(claim, cell), on_part) or next(iter(whole), None)
+
+    def _by_plans(self, claim: Claim, cell: Cell) -> Reason | None:
+        """With envelopes at hand, many small cells with rough bounds cost less than few with sharp ones."""
+        if any(isinstance(fact, Envelope) for fact in cell.facts):
+            rough = self.effort._replace(precisions=self.effort.precisions[:1], peels=self.effort.peels + 1)
+            if step := _attempt(0.6, lambda: self._by_bounds(claim, cell, Counter(), rough)):
+                return step
+        return self._by_bounds(claim, cell, Counter(), self.effort)
 
     def _forms(self, claim: Claim, cell: Cell) -> Iterator[Cell]:
         """Yield the parts of a cell on each of which a claim is read in one way."""
@@ -149,9 +198,7 @@ class Search:
     ) -> Reason | None:
         with share(fraction):
             steps = (_attempt(0.7, partial(self._applied, tactic, claim, cell)) for tactic in tactics)
-            step = next(filter(None, steps), None)
-        self.defined = self.defined or bool(step)
-        return step
+            return next(filter(None, steps), None)
 
     def _applied(self, tactic: Tactic, claim: Claim, cell: Cell) -> Reason | None:
         try:
@@ -166,7 +213,7 @@ class Search:
 
         return in_cases(parts, on_part)
 
-    def _by_bounds(self, claim: Claim, cell: Cell, peeled: Counter[int]) -> Reason | None:
+    def _by_bounds(self, claim: Claim, cell: Cell, peeled: Counter[int], effort: Effort) -> Reason | None:
         """Bound the difference. If that fails, split off the value 0 of a variable and try on both parts."""
         if self._is_false(claim, cell, (0,) if peeled else (0, 2)):
             return None
@@ -175,23 +222,25 @@ class Search:
             try:
                 gap = reader.read(claim.large) - reader.read(claim.small)
             except Undefined:
-                return Reason("A side is undefined.")
-            self.defined = self.defined or (self._depth == 1 and not self._lemma_depth)
-            if step := self._directly(claim, reader, gap):
+                return Reason(UNDEFINED)
+            if step := self._directly(claim, reader, gap, effort):
                 return step
         except Split as split:
-            return in_cases(split.parts, lambda part: self._by_bounds(claim, part, peeled))
+            return in_cases(split.parts, lambda part: self._by_bounds(claim, part, peeled, effort))
         except Stuck as stuck:
             self.obstacle = self.obstacle if self._lemma_depth else str(stuck)
-            if not any(self.lemma(fact.negated(), cell.knowing(())) for fact in cell.facts):
-                return None
-            return Reason("No point here meets the conditions.")
+            for fact in cell.facts:
+                if step := self.lemma(fact.negated(), cell.knowing(())):
+                    return Reason(EXCLUDED, (fact,), (step,))
+            return None
         variable = min(self._relevant(claim, cell), key=lambda i: peeled[i], default=None)
-        if variable is None or peeled[variable] >= self._effort.peels:
+        if variable is None or peeled[variable] >= effort.peels:
             self._doubt(cell)
             return None
         parts = Cell(cell.values, cell.facts, cell.parent or cell).peeled(variable)
-        return in_cases(parts, lambda part: self._by_bounds(claim, part, peeled + Counter([variable])))
+        return in_cases(
+            parts, lambda part: self._by_bounds(claim, part, peeled + Counter([variable]), effort)
+        )
 
     @staticmethod
     def _relevant(claim: Claim, cell: Cell) -> list[int]:
@@ -202,20 +251,17 @@ class Search:
             i for symbol in ordered for i, degree in enumerate(cell.values[symbol].degrees()) if degree > 0
         ]
 
-    def _directly(self, claim: Claim, reader: Reader, gap: Ratio) -> Reason | None:
+    def _directly(self, claim: Claim, reader: Reader, gap: Ratio, effort: Effort) -> Reason | None:
         strict, steps = claim.strict, []
         if gap.top.is_zero() and not strict:
             return Reason("The sides are equal.", (), tuple(reader.rewritten))
-        if (
-            not strict
-            and claim.has_rounding()
-            and reader.is_whole(claim.small)
-            and reader.is_whole(claim.large)
-        ):
+        # Where every unknown is an integer, the same is done factor by factor.
+        mixed = not all(reader.unknowns[slot].is_integer for slot in slots(gap.top))
+        if not strict and mixed and claim.has_rounding() and all(map(reader.is_whole, claim[:2])):
             strict, gap = True, gap + Ratio.number(1)
             steps.append(Reason("Both sides are integers, so it is enough that their difference exceeds -1."))
         tried: list[tuple[Precision, set[int]]] = []
-        for precision in self._effort.precisions:
+        for precision in effort.precisions:
             if any(all(precision[part] == other[part] for part in used) for other, used in tried):
                 continue
             positivity = Positivity(reader, precision)
@@ -236,13 +282,13 @@ class Search:
 
 def _from_facts(positivity: Positivity, reader: Reader, gap: Ratio, strict: bool) -> Sign | None:
     """Show that a fact fails on the whole cell, or that the gap is a multiple of one plus a remainder."""
-    for fact in reader.cell.facts:
+    for fact in (fact for fact in reader.cell.facts if not isinstance(fact, Envelope)):
         try:
             known = reader.read(fact.large) - reader.read(fact.small)
         except (Stuck, Undefined):
             continue
         if (found := positivity.of_ratio(-known)) and (found.strict or fact.strict):
-            return Sign(True, (Reason("No point here has {}.", (fact,), found.steps),))
+            return Sign(True, (Reason(EXCLUDED, (fact,), found.steps),))
         if known.top.is_constant():
             continue
         spend(2 + weight(gap.top) * weight(known.top) / 300)

@@ -7,7 +7,7 @@ from sympy import Basic, Expr
 
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.inequalities.signs._cells import INDICES, Cell, Split, constant_of, slopes
-from rankmetric.symbolic.inequalities.signs._claims import Claim
+from rankmetric.symbolic.inequalities.signs._claims import Claim, Undefined
 from rankmetric.symbolic.inequalities.signs._indices import Indices, NotAnIndex
 from rankmetric.symbolic.inequalities.signs._reader import definition
 
@@ -52,6 +52,8 @@ def _meeting(cell: Cell, condition: Basic) -> Iterator[Cell]:
             yield cell
     except Split as split:
         yield from cells_meeting(split.parts, [condition])
+    except Undefined:
+        return
     except NotAnIndex:
         # Any other condition is left out, which only makes the claim stronger.
         options = condition.args if isinstance(condition, sympy.Or) else [sympy.true]
@@ -90,7 +92,6 @@ def named_choices(everything: Basic) -> tuple[dict[Expr, Expr], list[Basic]]:
         if kind.is_integer is True and function.free_symbols <= free - bound and definition(function) is None:
             signs = {"nonnegative": True} if kind.is_nonnegative is True else {}
             names[function] = sympy.Dummy(f"{kind.__name__}{len(names) or ''}", integer=True, **signs)
-            if hasattr(function, "_between"):
-                low, high, _ = function._between()
-                known += [sympy.Le(low, function, evaluate=False), sympy.Le(function, high, evaluate=False)]
+            ceilings = function._at_most(lambda _: False) if hasattr(function, "_at_most") else ()
+            known += [sympy.Le(function, value, evaluate=False) for value, _ in ceilings]
     return names, known

@@ -38,15 +38,10 @@ def by_rounding(search: Search, claim: Claim, reader: Reader) -> Reason | None:
 
 def _choices(expr: Expr, reader: Reader) -> Iterator[Expr]:
     """Yield the extremes and case distinctions that no linear condition decides, outermost first."""
-    if isinstance(expr, sympy.Sum | sympy.Product):
-        return
-    if (
-        isinstance(expr, sympy.Min | sympy.Max | sympy.Abs | sympy.Piecewise)
-        and reader.maybe_index(expr) is None
-    ):
-        yield expr
-    for arg in expr.args:
-        yield from _choices(arg, reader)
+    if isinstance(expr, sympy.Min | sympy.Max | sympy.Abs | sympy.Piecewise):
+        yield from [expr] if reader.maybe_index(expr) is None else []
+    elif not isinstance(expr, sympy.Sum | sympy.Product):
+        yield from (choice for arg in expr.args for choice in _choices(arg, reader))
 
 
 def by_options(search: Search, claim: Claim, reader: Reader) -> Reason | None:
@@ -60,8 +55,8 @@ def by_options(search: Search, claim: Claim, reader: Reader) -> Reason | None:
         options = (node.args[0], -node.args[0]) if isinstance(node, sympy.Abs) else node.args
         sign = -1 if isinstance(node, sympy.Min) else 1
         cases = [(x, [Claim(sign * y, sign * x) for y in options if y is not x]) for x in options]
-        side = claim.large if sign > 0 else claim.small
-        slack = S.Zero if node == side else sympy.Dummy(_SLACK, nonnegative=True)
+        side, other = claim[sign > 0], claim[sign < 0]
+        slack = S.Zero if node == side and not other.has(node) else sympy.Dummy(_SLACK, nonnegative=True)
         for option in options if side.has(node) or _in_denominator(claim, node) else ():
             if step := search.prove(replaced(claim, node, option + sign * slack), reader.cell, 0.4):
                 return Reason(

@@ -37,13 +37,25 @@ def _outer_sums(expr: Expr) -> set[Expr]:
 def by_terms(search: Search, claim: Claim, reader: Reader) -> Reason | None:
     """Cut the sums at each other's limits, and prove that the combined term is nowhere negative."""
     tried = set()
-    for alternative in (True, False):
+    # A function may have a second form as a sum, for comparing values that differ in its last argument.
+    others = {x.args[:-1] for x in claim.atoms(SpecialFunction) if hasattr(x, "_as_other_sum")}
+    for alternative in (True, False) if len(others) == 1 else (False,):
         gap = _as_sums(claim.large, alternative) - _as_sums(claim.small, alternative)
         if gap not in tried and (sums := list(sympy.ordered(_outer_sums(gap)))):
             tried.add(gap)
             if step := _combine(search, gap, sums, claim.strict, reader):
                 return step
     return None
+
+
+def by_like_terms(search: Search, claim: Claim, reader: Reader) -> Reason | None:
+    """Compare term by term if each side has one sum, and they are of one kind."""
+    found = [_outer_sums(_as_sums(side, False)) for side in claim[:2]]
+    if any(len(sums) != 1 for sums in found):
+        return None
+    first, second = (sums.pop() for sums in found)
+    alike = first.function == second.function or first.limits == second.limits
+    return by_terms(search, claim, reader) if alike else None
 
 
 def _combine(search: Search, gap: Expr, sums: list[Expr], strict: bool, reader: Reader) -> Reason | None:
@@ -103,7 +115,7 @@ def _segments(
 ) -> Reason | None:
     def everywhere(claim: Claim, low: Expr, high: Expr) -> Reason | None:
         step = in_cases(over_range(reader, k, low, high), lambda cell: search.prove(claim, cell, 0.7))
-        return step and Reason("For {} <= {} <= {}:", (low, k, high), step.reasons)
+        return step and Reason("For {} from {} to {}, {}:", (k, low, high, claim), step.reasons)
 
     long = []
     for term, low, high in segments:

@@ -1,6 +1,7 @@
 """The reasons that the search has found, as the steps of a verdict."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Any
 
 import sympy
@@ -10,7 +11,7 @@ from rankmetric.symbolic.algebra._setting import Setting
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import rebuild
 from rankmetric.symbolic.inequalities.signs._cells import Cell
-from rankmetric.symbolic.inequalities.signs._claims import BY_CASES, CASE, Claim, Reason
+from rankmetric.symbolic.inequalities.signs._claims import AS_TAILS, BY_CASES, CASE, CLAIM, Claim, Reason
 from rankmetric.symbolic.inequalities.signs._positivity import Shifted
 from rankmetric.symbolic.inequalities.signs._powers import Power
 from rankmetric.symbolic.inequalities.signs._products import tail
@@ -28,7 +29,7 @@ class Writer:
             x.name.split("_")[0].rstrip("0123456789") for x in sympy.Tuple(*setting.expressions).free_symbols
         }
         self._letters = [letter for letter in ("u", "x", "v", "y", "w", "z", "U", "X") if letter not in taken]
-        self._proved: set[int] = set()
+        self._said: set[object] = set()
 
     def proof(self, reason: Reason) -> list[Step]:
         u, x = (Symbol(f"{letter}_i") for letter in self._letters[:2])
@@ -38,37 +39,55 @@ class Writer:
         return [opening, *self._steps([reason], self._claim, None)]
 
     def _steps(self, reasons: Iterable[Reason], claim: Claim, cell: object) -> Iterator[Step]:
-        """Yield steps, without those that only repeat the claim or the cell at hand."""
-        said = set()
-        for reason in reasons:
-            subject = reason.values[0] if reason.values else None
-            if reason.template == BY_CASES and [x.template for x in reason.reasons] == [CASE]:
-                (only,) = reason.reasons
-                if (own := only.values[0].key[:-1]) != cell and own:
-                    yield step(*self._words(only._replace(template="Write {}.")))
-                yield from self._steps(only.reasons, claim, own)
-            elif reason.template == BY_CASES or (reason.template == "{}:" and subject == claim):
-                yield from self._steps(reason.reasons, claim, cell)
-            elif isinstance(subject, Shifted):
-                yield self._shifted(subject)
-            elif (words := self._words(reason)) not in said:
-                said.add(words)
-                if reason.reasons and id(reason.reasons) in self._proved:
-                    yield step(*words, " As above.")
-                    continue
-                self._proved.add(id(reason.reasons))
-                claims = [value for value in reason.values if isinstance(value, Claim)]
-                cells = [value.key[:-1] for value in reason.values if isinstance(value, Cell)]
-                yield step(
-                    *words, steps=self._steps(reason.reasons, [claim, *claims][-1], [cell, *cells][-1])
-                )
+        """Yield steps. Bounds that have the same reason and need no proof are shown together."""
+        flat = list(_flattened(reasons, claim))
+        if [reason.template for reason in flat] == [CASE]:
+            (only,) = flat
+            if (own := only.values[0].key[:-1]) != cell and own:
+                yield step(*self._words(only._replace(template="Write {}.")))
+            yield from self._steps(only.reasons, claim, own)
+            return
+        distinct = {(x.template, *map(_identity, x.values)): x for x in flat}.values()
+        for why, group in groupby(distinct, _plain_bound):
+            alike = list(group)
+            if why and len(alike) > 1:
+                yield step(f"{why[0].upper()}{why[1:]}:", show=(self._object(x.values[0]) for x in alike))
+            else:
+                yield from (found for reason in alike if (found := self._step(reason, claim, cell)))
+
+    def _step(self, reason: Reason, claim: Claim, cell: object) -> Step | None:
+        subject = reason.values[0] if reason.values else None
+        if isinstance(subject, Shifted):
+            return self._shifted(subject)
+        if reason.template == AS_TAILS and type(subject) in self._said:
+            return None
+        if id(reason.reasons) in self._said:
+            return step(*self._words(reason), " As above.")
+        self._said.add(type(subject) if reason.template == AS_TAILS else id(reason.reasons or reason))
+        claims = [value for value in reason.values if isinstance(value, Claim)]
+        if claims and reason.template.endswith("{}:") and _is_plain(self._object(claims[-1])):
+            return step(*self._words(reason._replace(template=f"{reason.template[:-1]}, plainly.")))
+        cells = [value.key[:-1] for value in reason.values if isinstance(value, Cell)]
+        inner = list(self._steps(reason.reasons, [claim, *claims][-1], [cell, *cells][-1]))
+        if len(inner) == 1 and not inner[0].steps:
+            return step(*self._words(reason), " ", *inner[0].words, show=inner[0].formulas)
+        return step(*self._words(reason), steps=inner)
 
     def _words(self, reason: Reason) -> tuple[str | Basic, ...]:
-        first, *rest = reason.template.split("{}")
+        template, values = reason.template, reason.values
+        if template.endswith("{} = {}."):
+            template, values = (
+                template.replace("{} = {}.", "{}."),
+                (Eq(*map(self._object, values), evaluate=False),),
+            )
+        first, *rest = template.split("{}")
         words = [first]
-        for value, after in zip(reason.values, rest, strict=True):
-            parts = self._equations(value) if isinstance(value, Cell) else [self._object(value)]
-            words += [*_listed(parts), after]
+        for value, after in zip(values, rest, strict=True):
+            shown = _listed(self._equations(value)) if isinstance(value, Cell) else [self._object(value)]
+            if isinstance(value, Claim | Eq) and _is_plain(relation := shown[0]):
+                # As a relation, it would come back from a pickle as True.
+                shown = [relation.lhs, f" {relation.rel_op.replace('==', '=')} ", relation.rhs]
+            words += [*shown, after]
         return tuple(word for word in words if word != "")
 
     def _equations(self, cell: Cell) -> list[Basic]:
@@ -85,7 +104,7 @@ class Writer:
             return self._object(value.base) ** Mul(*factors)
         if isinstance(value, int):
             return Symbol(f"{self._letters[0]}_{value}")
-        return self._outward(value) if isinstance(value, Basic) else value
+        return self._outward(value) if isinstance(value, Expr) else value
 
     def _outward(self, expr: Basic) -> Basic:
         if isinstance(expr, sympy.Dummy):
@@ -113,6 +132,29 @@ class Writer:
         if len(shifted.polynomial) > _MAX_SHOWN_TERMS:
             return step(*start, f" factors left out, all {len(shifted.polynomial)} terms are positive.")
         return step(*start, " factors left out, what remains is ", _expression(shifted.polynomial, new), ".")
+
+
+def _flattened(reasons: Iterable[Reason], claim: Claim) -> Iterator[Reason]:
+    """Yield reasons without those that only repeat the claim, and with cases in place of their parents."""
+    for reason in reasons:
+        if reason.template == BY_CASES or (reason.template == CLAIM and reason.values[0] == claim):
+            yield from _flattened(reason.reasons, claim)
+            continue
+        inner = list(_flattened(reason.reasons, claim)) if reason.template == CASE else []
+        yield from inner if {x.template for x in inner} == {CASE} else [reason]
+
+
+def _identity(value: Any) -> object:
+    return id(value) if isinstance(value, Shifted) else value
+
+
+def _plain_bound(reason: Reason) -> str:
+    start, _, why = reason.template.partition(", ")
+    return why.rstrip(".") if start == "{}" and len(reason.values) == 1 and not reason.reasons else ""
+
+
+def _is_plain(relation: Basic) -> bool:
+    return relation.func(*relation.args) is sympy.true
 
 
 def _listed(parts: list[Any]) -> list[Any]:

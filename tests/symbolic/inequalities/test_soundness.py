@@ -1,7 +1,7 @@
 """False inequalities are never proved, with every evaluation at sample points switched off.
 
 Each is a true inequality with a seeded change, and is known to be false by an exact value at a point.
-INEQUALITY_VARIANTS sets how many are tried, and INEQUALITY_EFFORTS how hard.
+INEQUALITY_VARIANTS sets how many are tried, and INEQUALITY_WORK how hard.
 """
 
 import os
@@ -32,7 +32,7 @@ from rankmetric.symbolic.inequalities._prover import EFFORTS, Prover
 from rankmetric.symbolic.inequalities.signs._claims import Claim
 
 VARIANTS = int(os.environ.get("INEQUALITY_VARIANTS", "40"))
-ROUNDS = int(os.environ.get("INEQUALITY_EFFORTS", "1"))
+WORK = int(os.environ.get("INEQUALITY_WORK", "3000"))
 
 k = sympy.Symbol("k", integer=True)
 s, t = sympy.symbols("s t", integer=True, nonnegative=True)
@@ -100,7 +100,7 @@ def changed(chance, small, large, given):
     given, strict = list(given), False
     sizes = sorted(sympy.Tuple(small, large).free_symbols - {q}, key=str)
     x, far = chance.choice(sizes), chance.randint(21, 28)
-    match chance.randrange(11):
+    match chance.randrange(12):
         case 0:
             strict = True
         case 1:
@@ -124,6 +124,10 @@ def changed(chance, small, large, given):
             large *= 1 - chance.choice([G(x, far), sympy.binomial(x, far), floor(x / far), x / S(far)])
         case 9:
             large -= (large - small + 1) / (2 * x - 2 * chance.choice([1, 3, far]) + 1) ** 2
+        case 10:
+            # The same maximum on both sides must not be taken for one of its options.
+            both = Max(large, small + q ** (x - far), evaluate=False)
+            small, large = 2 * both - large, both
         case _:
             small, large = large, small
     return small, large, strict, given
@@ -145,10 +149,10 @@ def is_false(chance, small, large, strict, given):
     return False
 
 
-def is_proved(small, large, strict, given, rounds):
+def is_proved(small, large, strict, given, efforts):
     setting = Setting([S(small), S(large)], given)
     prover = Prover(setting, Claim(*setting.expressions, strict), probe=False)
-    return any(prover.attempt(effort) for effort in EFFORTS[:rounds])
+    return any(prover.attempt(effort) for effort in efforts)
 
 
 @pytest.mark.parametrize("seed", range(VARIANTS))
@@ -156,10 +160,11 @@ def test_a_false_variant_is_not_proved(seed):
     chance = random.Random(seed)
     variants = (changed(chance, *map(S, TRUE[seed % len(TRUE)])) for _ in range(100))
     variant = next(variant for variant in variants if is_false(chance, *variant))
-    assert not is_proved(*variant, ROUNDS), variant
+    effort = EFFORTS[seed // len(TRUE) % len(EFFORTS)]._replace(work=WORK)
+    assert not is_proved(*variant, [effort]), variant
 
 
 @pytest.mark.parametrize("number", range(len(TRUE)))
 def test_the_true_form_is_proved(number):
     small, large, given = TRUE[number]
-    assert is_proved(small, large, False, given, len(EFFORTS))
+    assert is_proved(small, large, False, given, EFFORTS)

@@ -7,15 +7,17 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from flint import arb
-from sympy import Basic, Expr, S, ceiling, floor
+from sympy import Basic, Expr, Function, S, ceiling, floor
 
 from rankmetric.symbolic.algebra import _budget
 from rankmetric.symbolic.exact._compiler import Compiler
 from rankmetric.symbolic.functions._precision import working_precision
 
-BY_CASES, CASE = "By cases.", "Case {}."
+BY_CASES, CASE, CLAIM = "By cases.", "Case {}.", "{}:"
+AS_TAILS = "Here, and likewise at other arguments, {} = {}."
+UNDEFINED, EXCLUDED = "A side is undefined.", "No point here has {}."
 #: What a unit of work costs in the steps of ``work_budget``.
-STEPS_PER_UNIT = 25
+STEPS_PER_UNIT = 50
 #: A claim is evaluated only at points whose coordinates are below this.
 _MAX_PROBED = 64
 
@@ -47,8 +49,20 @@ class Claim(NamedTuple):
     def symbols(self) -> frozenset[Expr]:
         return _symbols(self)
 
+    def has_stated_bounds(self) -> bool:
+        return _has_stated_bounds(self)
+
     def has_rounding(self) -> bool:
         return self.has(floor, ceiling)
+
+
+class Envelope(Claim):
+    """A proved bound on a sum by a multiple of its leading power. It stands in for sharper, longer ones."""
+
+
+@lru_cache(maxsize=4096)
+def _has_stated_bounds(claim: Claim) -> bool:
+    return any(hasattr(function, "_at_most") for function in claim.atoms(Function))
 
 
 @lru_cache(maxsize=4096)
@@ -87,6 +101,12 @@ class Reason(NamedTuple):
     values: tuple[Any, ...] = ()
     reasons: tuple["Reason", ...] = ()
 
+    def is_vacuous(self) -> bool:
+        """Return whether it only shows that there is no point at which to judge the claim."""
+        if self.template in (BY_CASES, CASE, CLAIM):
+            return all(reason.is_vacuous() for reason in self.reasons)
+        return self.template in (UNDEFINED, EXCLUDED)
+
 
 class Stuck(Exception):
     """The expression is outside what this way of reading it covers."""
@@ -113,11 +133,11 @@ def spend(units: float) -> None:
 
 
 @contextmanager
-def allowance(units: float) -> Iterator[None]:
-    """Run a whole search on this much work."""
+def allowance(units: float) -> Iterator[list[float]]:
+    """Run a search on this much work of its own. The list that is yielded holds what is left."""
     token = _left.set([units])
     try:
-        yield
+        yield _left.get()
     finally:
         _left.reset(token)
 

@@ -10,7 +10,9 @@ plus a new unknown, and the polynomial is nonnegative if all its coefficients th
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
-from rankmetric.symbolic.inequalities.signs._claims import Reason, Stuck, Undefined, spend
+from sympy import S
+
+from rankmetric.symbolic.inequalities.signs._claims import Claim, Reason, Stuck, Undefined, spend
 from rankmetric.symbolic.inequalities.signs._ring import (
     GENERATORS,
     ZERO,
@@ -20,7 +22,6 @@ from rankmetric.symbolic.inequalities.signs._ring import (
     Unknown,
     coefficients,
     common_factor,
-    factored,
     slots,
     substituted,
     weight,
@@ -116,17 +117,32 @@ class Positivity:
             return Sign(strict) if polynomial.leading_coefficient() > 0 else None
         bounded = [slot for slot in slots(polynomial) if unknowns[slot].bound]
         if bounded:
-            found = self._without(polynomial, max(bounded, key=lambda slot: unknowns[slot].rank))
+            first = max(bounded, key=lambda slot: unknowns[slot].rank)
+            found = self._without(polynomial, first) or self._as_integer(polynomial, first)
         else:
             found = self._by_shifting(polynomial)
-        found = found or self._by_factors(polynomial)
+        # Where it is linear in an unknown, its other factors have been taken out.
+        if not found and not (bounded and polynomial.degrees()[first] == 1):
+            found = self._by_factors(polynomial)
         return found and found.times(Sign(strict))
+
+    def _as_integer(self, polynomial: Polynomial, slot: int) -> Sign | None:
+        """Show that an integer exceeds -1, which makes up for the width of the bounds on a rounding."""
+        if not all(self._reader.unknowns[i].is_integer for i in slots(polynomial)):
+            return None
+        found = self._without(polynomial + 1, slot)
+        above = Reason("A factor of the difference is an integer, so it is enough that it exceeds -1.")
+        return Sign(False, (above, *found.steps)) if found and found.strict else None
 
     def _by_factors(self, polynomial: Polynomial) -> Sign | None:
         if len(polynomial) > _MAX_FACTORED_TERMS or polynomial.total_degree() > _MAX_FACTORED_DEGREE:
             return None
-        spend(3 + weight(polynomial) / 3)
-        product, factors = factored(polynomial)
+        spend(10 + weight(polynomial) / 2)
+        try:
+            product, factors = polynomial.factor()
+        except OverflowError:
+            # python-flint cannot sort factors whose coefficients are long.
+            return None
         if len(factors) == 1 and factors[0][1] == 1:
             return None
         total = Sign(True, (Reason("The polynomial is factored. Squares are nonnegative."),))
@@ -165,7 +181,7 @@ class Positivity:
             if not any(parts[1:-1]) and (slope := self.of(parts[-1])):
                 found = self.of(parts[0] + parts[-1])
                 least = Reason(
-                    "{} >= 1, and a larger value only helps.", (self._reader.unknowns[slot].meaning,)
+                    "The difference rises with {}, which is set to 1.", (self._reader.unknowns[slot].meaning,)
                 )
                 return found and Sign(found.strict, (*slope.aside().steps, least, *found.steps))
         return None
@@ -212,7 +228,7 @@ class Positivity:
                     strict, (*slope.aside().steps, _used(unknown.meaning, upper, end[1]), *found.steps)
                 )
         if not upper and unknown.positive is not None and (found := self.of(parts[0])):
-            dropped = Reason("{} >= 0.", (unknown.meaning,))
+            dropped = Reason("The difference rises with {}, which is set to 0.", (unknown.meaning,))
             return Sign(
                 found.strict or (slope.strict and unknown.positive), (*slope.steps, dropped, *found.steps)
             )
@@ -221,6 +237,8 @@ class Positivity:
     def _between_ends(self, parts: list[Polynomial], slot: int) -> Sign | None:
         unknown, degree = self._reader.unknowns[slot], len(parts) - 1
         low, high = self._bound(slot, False), self._bound(slot, True)
+        if not low and unknown.positive is not None:
+            low = ZERO, Bound(S.Zero, unknown.positive, Reason("by its sign"))
         steps = [_used(unknown.meaning, end is high, end[1]) for end in (low, high) if end]
         if low and high:
             width = high[0] - low[0]
@@ -296,6 +314,5 @@ def _taylor(parts: list[Polynomial], point: Ratio) -> list[Ratio]:
 
 
 def _used(meaning: object, upper: bool, bound: Bound) -> Reason:
-    relation = ("<" if upper else ">") + "=" * (not bound.strict)
-    why = bound.why
-    return Reason(f"{{}} {relation} {{}}, {why.template}.", (meaning, bound.value, *why.values), why.reasons)
+    claim = Claim(meaning, bound.value, bound.strict) if upper else Claim(bound.value, meaning, bound.strict)
+    return Reason(f"{{}}, {bound.why.template}.", (claim,), bound.why.reasons)

@@ -5,6 +5,7 @@ one such product as its exponent is at least 1, and is an unknown of its own.
 """
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import sympy
@@ -73,7 +74,8 @@ def _simple(reader: "Reader", base: Expr, index: Index) -> Ratio:
     top = bottom = ONE.top
     for degrees, value in binomial_terms(index).items():
         power = Power(base, tuple(map(int, degrees)))
-        factor = reader.unknown(power, lambda: Unknown(power, True)) if any(degrees) else reader.read(base)  # noqa: B023
+        described = partial(Unknown, power, True, is_integer=bool(base.is_integer))
+        factor = reader.unknown(power, described) if any(degrees) else reader.read(base)
         factor = (factor ** abs(int(value))).top
         top, bottom = (top * factor, bottom) if value > 0 else (top, bottom * factor)
     return Ratio(top, bottom)

@@ -284,7 +284,9 @@ def _opaque(reader: "Reader", term: Expr, index: Expr, low: Expr, high: Expr) ->
         linear = 1 + loop(Sum, term - 1, index, low, high)
         if positive and (below := reader.for_all(Claim(moving, S.One), k, low, high)):
             why = Reason("as every factor lies between 0 and 1", (), (positive, below))
-            return Bound(1 / (2 - linear) if upper else linear, False, why)
+            return Bound(
+                linear if not upper else S.One if high is S.Infinity else 1 / (2 - linear), False, why
+            )
         if not upper and (above := reader.for_all(Claim(S.One, moving), k, low, high)):
             return Bound(linear, False, Reason("as every factor is at least 1", (), (above,)))
         return None

@@ -11,7 +11,15 @@ from sympy import Expr
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.inequalities.signs import _elementary, _powers, _products, _sums
 from rankmetric.symbolic.inequalities.signs._cells import Cell, Index, Split, binomial_terms
-from rankmetric.symbolic.inequalities.signs._claims import Claim, Reason, Stuck, Undefined, spend
+from rankmetric.symbolic.inequalities.signs._claims import (
+    AS_TAILS,
+    Claim,
+    Envelope,
+    Reason,
+    Stuck,
+    Undefined,
+    spend,
+)
 from rankmetric.symbolic.inequalities.signs._indices import Indices, NotAnIndex
 from rankmetric.symbolic.inequalities.signs._ring import (
     GENERATORS,
@@ -29,14 +37,18 @@ Lemma = Callable[[Claim, Cell], Reason | None]
 
 #: The ranks of real symbols lie below this, and those of compound unknowns above it.
 TAIL_RANK = 100
+#: The functions whose bounds are longer than they are.
+_LONG = (SpecialFunction, sympy.Sum, sympy.harmonic)
 
 
 class Reader(Indices):
     """Reads expressions on one cell. Equal parts become the same unknown."""
 
-    def __init__(self, cell: Cell, lemma: Lemma, bases: frozenset[Expr]) -> None:
+    def __init__(self, cell: Cell, lemma: Lemma, bases: frozenset[Expr], opaque: bool = False) -> None:
         super().__init__(cell)
         self._lemma = lemma
+        #: Whether the functions that state their own bounds are read as nothing more than that.
+        self._opaque = opaque
         #: The symbols that are raised to symbolic powers. They are kept whole until the last step.
         self.bases = bases
         self.unknowns: list[Unknown] = []
@@ -66,17 +78,27 @@ class Reader(Indices):
                     break
             if all(steps):
                 return Reason(
-                    "For {} <= {} <= {}: {}.", (low, symbol, high, claim), tuple(filter(None, steps))
+                    "For {} from {} to {}, {}:", (symbol, low, high, claim), tuple(filter(None, steps))
                 )
         return None
 
     def over_range(self, symbol: Expr, low: Expr, high: Expr) -> Iterator["Reader"]:
         """Yield readers for the cells on which a new symbol runs between two limits."""
-        return (Reader(cell, self._lemma, self.bases) for cell in over_range(self, symbol, low, high))
+        return (
+            Reader(cell, self._lemma, self.bases, self._opaque)
+            for cell in over_range(self, symbol, low, high)
+        )
 
     def sample(self) -> frozenset[tuple[Expr, int]]:
         """Return a point well inside the cell, or inside its parent."""
         return frozenset((x, int(y)) for x, y in (self.cell.parent or self.cell).point(3).items())
+
+    def known_bound(self, expr: Expr, upper: bool) -> Bound | None:
+        """Return a bound that has been proved on the cell, for an expression as it stands."""
+        for fact in self.cell.facts:
+            if isinstance(fact, Envelope) and fact[not upper] == expr:
+                return Bound(fact[upper], fact.strict, Reason("as proved"))
+        return None
 
     def is_positive(self, expr: Expr) -> bool:
         if expr.is_Rational:
@@ -125,9 +147,12 @@ class Reader(Indices):
         positive: bool | None = None,
     ) -> Ratio:
         """Return the unknown for an expression of which only bounds are known."""
-        return self.unknown(
-            self.key(expr), lambda: Unknown(expr, positive, bound or _unbounded, rank_of(expr))
-        )
+
+        def describe() -> Unknown:
+            rounded = isinstance(expr, sympy.floor | sympy.ceiling)
+            return Unknown(expr, positive, bound or _unbounded, rank_of(expr), is_integer=rounded)
+
+        return self.unknown(self.key(expr), describe)
 
     def read(self, expr: Expr) -> Ratio:
         if expr not in self._values:
@@ -161,7 +186,7 @@ class Reader(Indices):
             return self.unknown(symbol, lambda: _elementary.real_symbol(self, symbol))
         value = self.cell.values[symbol]
         if symbol in self.bases and not value.is_constant() and self.surely(symbol - 1):
-            return self.unknown(symbol, lambda: Unknown(symbol, True))
+            return self.unknown(symbol, lambda: Unknown(symbol, True, is_integer=True))
         return self.of_index(value)
 
     def of_index(self, index: Index) -> Ratio:
@@ -172,35 +197,40 @@ class Reader(Indices):
         return total
 
     def _variable(self, variable: int) -> Ratio:
-        return self.unknown(variable, lambda: Unknown(variable, False))
+        return self.unknown(variable, lambda: Unknown(variable, False, is_integer=True))
 
     def _special(self, function: SpecialFunction) -> Ratio:
+        if self._opaque and type(function).is_integer is True:
+            return self._enclosed(function)
         if not all(self.holds(form) for form in _domain(function) if self.maybe_index(form) is not None):
             raise Undefined
         if (found := _products.q_form(self, function)) is not None:
             if found.has(_products.tail):
-                self.rewritten.append(Reason("{} = {}.", (function, found)))
+                self.rewritten.append(Reason(AS_TAILS, (function, found)))
             return self.read(found)
         for form in getattr(function, "_turning_points", tuple)():
             self.holds(form)
         if (found := getattr(function, "_reduced", lambda _: None)(self.surely)) is not None:
             self.rewritten.append(Reason("{} = {}.", (function, found)))
             return self.read(found)
-        if hasattr(function, "_between"):
+        if hasattr(function, "_at_most"):
             return self._enclosed(function)
         found = definition(function) if _products.may_unfold(self, function) else None
         if isinstance(found, sympy.Sum):
             return _sums.read_sum(self, found, function)
         if found is not None:
             return self.read(found)
-        return self.compound(function, positive=False if type(function).is_nonnegative is True else None)
+        return self._enclosed(function)
 
     def _enclosed(self, function: Any) -> Ratio:
-        """Read a function that states its own bounds."""
-        low, high, why = function._between()
+        """Read a function as an unknown, with the bounds that it states or that the cell knows."""
 
         def bound(upper: bool, level: int) -> Bound | None:
-            return Bound(high if upper else low, False, Reason(why))
+            ceilings = function._at_most(self.surely) if upper and hasattr(function, "_at_most") else ()
+            if not ceilings:
+                return None
+            value, why = ceilings[level % len(ceilings)]
+            return Bound(value, False, Reason(why))
 
         return self.compound(function, bound, False if type(function).is_nonnegative is True else None)
 
@@ -261,5 +291,6 @@ def _domain(function: SpecialFunction) -> tuple[Expr, ...]:
 @lru_cache(maxsize=1024)
 def rank_of(expr: Expr) -> int:
     """Return a number that is larger for an expression than for its parts."""
-    own = 30 if hasattr(expr, "_between") else 10 if isinstance(expr, SpecialFunction | sympy.Sum) else 1
+    own = 30 if hasattr(expr, "_at_most") else 10 if isinstance(expr, _LONG) else 1
+    own += 10 * isinstance(expr, sympy.Product)
     return own + max((rank_of(arg) for arg in expr.args), default=TAIL_RANK)

@@ -1,12 +1,11 @@
 """Rational functions of unknowns, each of which stands for a real number with known bounds."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from flint import fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from sympy import Expr, Integer, Rational
 
 from rankmetric.symbolic.inequalities.signs._claims import Reason, Undefined, spend
@@ -14,7 +13,6 @@ from rankmetric.symbolic.inequalities.signs._claims import Reason, Undefined, sp
 MAX_UNKNOWNS = 32
 RING = fmpz_mpoly_ctx.get(("x", MAX_UNKNOWNS), "lex")
 GENERATORS = RING.gens()
-_RATIONAL_RING = fmpq_mpoly_ctx.get(("x", MAX_UNKNOWNS), "lex")
 _ONE = RING.constant(1)
 _MAX_FACTORED_BITS = 48
 
@@ -40,6 +38,7 @@ class Unknown:
     #: Unknowns of higher rank are replaced by their bounds first.
     rank: int = 0
     is_tail: bool = False
+    is_integer: bool = False
     #: For a square root, its square.
     square: Expr | None = None
 
@@ -78,17 +77,6 @@ def common_factor(left: Polynomial, right: Polynomial) -> Polynomial:
         size += int(max(left.total_degree(), right.total_degree()))
     spend(0.3 + size / 30)
     return left.gcd(right)
-
-
-def factored(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
-    """Return the content and the factors. Over the integers, python-flint overflows as it sorts them."""
-    content, factors = _RATIONAL_RING.from_dict(polynomial.to_dict()).factor()
-    whole = []
-    for factor, power in factors:
-        scale = math.lcm(*(int(value.q) for value in factor.coeffs()))
-        whole.append((RING.from_dict({powers: (value * scale).p for powers, value in factor.terms()}), power))
-        content /= scale**power
-    return content, whole
 
 
 def coefficients(polynomial: Polynomial, slot: int) -> list[Polynomial]:

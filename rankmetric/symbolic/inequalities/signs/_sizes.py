@@ -40,7 +40,7 @@ def size(expr: Expr, sample: Sample = frozenset()) -> Expr:
     if isinstance(expr, independent_tuples):
         q, m, u = expr.args
         return size(q ** (m * u), sample)
-    if isinstance(expr, SpecialFunction) and not hasattr(expr, "_between"):
+    if isinstance(expr, SpecialFunction) and not hasattr(expr, "_at_most"):
         return size(expr._definition() or S.One, sample)
     if isinstance(expr, sympy.Sum):
         term, index, *ends = peel(expr)

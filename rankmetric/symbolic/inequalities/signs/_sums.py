@@ -45,13 +45,16 @@ def read_sum(reader: "Reader", total: Expr, shown: Expr) -> Ratio:
             return sum((reader.read(at(term, index, low + i)) for i in range(fixed)), ZERO)
         if not term.has(index):
             return reader.read(count * term)
+        plain = shown is total and hasattr(term, "_summed") and reader.fixed(low) in (0, 1)
+        if plain and (named := term._summed(index, high)) is not None:
+            return reader.read(named) - part(S.Zero, low - 1)
     anchors = reader.anchors.setdefault((Sum, reader.key(term, reader.binding(index, {}))), [])
     for first, last, value in anchors:
         moves = [0 if new == old else reader.fixed(new - old) for new, old in ((low, first), (high, last))]
         # With one end in common, each term between the others belongs to one of the two sums.
         if 0 in moves and None not in moves and max(map(abs, moves)) <= MAX_TERMS:
             return value + (part(last + 1, high) if moves[1] else part(low, first - 1))
-    series = _Series(reader, total)
+    series = _Series(reader, total, shown)
     cut = series.change_of_form() if shown is total else None
     if cut is S.NaN:
         return ZERO
@@ -70,8 +73,8 @@ def _alternation(term: Expr, index: Expr) -> Expr:
 
 
 class _Series:
-    def __init__(self, reader: "Reader", total: Expr) -> None:
-        self.reader = reader
+    def __init__(self, reader: "Reader", total: Expr, shown: Expr) -> None:
+        self.reader, self.shown = reader, shown
         self.term, self.index, self.low, self.high = peel(total)
         self.k = running_index(total)
         self._rough = False
@@ -124,6 +127,8 @@ class _Series:
         return self.reader.for_all(claim, self.k, self.low + skip_low, self.high - skip_high)
 
     def bound(self, upper: bool, level: int) -> Bound | None:
+        if level == 0 and (known := self.reader.known_bound(self.shown, upper)):
+            return known
         self._rough, level = level == 0, max(level, 1)
         if self.finite and not self.reader.holds(self.high - self.low - level):
             return None

@@ -1,0 +1,127 @@
+"""check_inequality, as it is called."""
+
+import pickle
+
+import pytest
+import sympy
+from sympy import EulerGamma, Le, Lt, Max, Ne, Product, Rational, S, Sum, harmonic, log, oo, sqrt
+
+import rankmetric as rm
+from rankmetric import ball_intersection, ball_volume, bounds, m, n, q, qbinomial, rho, sphere_size
+from rankmetric.symbolic import (
+    check_identity,
+    check_inequality,
+    evaluate,
+    invertible_fraction,
+    qpochhammer,
+    work_budget,
+)
+
+k = sympy.Symbol("k", integer=True)
+s, t, d = sympy.symbols("s t d", integer=True, nonnegative=True)
+x, y = sympy.symbols("x y", real=True)
+real_q = sympy.Symbol("q", positive=True)
+V, K = ball_volume(q, m, n, rho), invertible_fraction(q)
+PROPER = [rho > 0, rho < n, n <= m]
+
+TRUE = {
+    "Lemma 5": (q ** (rho * (m + n - rho)) / K > V, [rho <= n, rho <= m]),
+    "Prop. 1": (q ** (2 * m * rho) > V, [rho >= 1, 2 * rho <= n, n <= m]),
+    "Prop. 2": (ball_intersection(q, m, n, s, t, d) >= ball_intersection(q, m, n, s, t, d + 1), []),
+    "Cor. 7": (harmonic(n) < log(n) + EulerGamma + 1 / (2 * n + Rational(1, 3)), []),
+    "nested balls": (ball_volume(q, m, n, s) >= V, [rho <= s]),
+    "a real q": (qbinomial(n, s, real_q) >= real_q ** (s * (n - s)), [s <= n]),
+    "an infinite sum": (Sum(q ** -(k**2), (k, 0, oo)) < Rational(8, 5), []),
+    "an infinite product": (Product(1 - q**-k, (k, 1, oo)) > Rational(1, 4), []),
+    "a Pochhammer symbol": (qpochhammer(x, 1 / q, n) >= 1 - x * q / (q - 1), [x > 0, x < 1]),
+    "equal sides": (Sum(qbinomial(n, k, q) ** 2 * q ** (k**2), (k, 0, n)) <= qbinomial(2 * n, n, q), []),
+    "squares": (2 * x * y <= x**2 + y**2, []),
+    "Bernoulli": ((1 + x) ** n >= 1 + n * x, [x >= -1]),
+    "a gap in the range": ((n - 3) ** 2 >= 1, [Ne(n, 3)]),
+    "either condition": (q**n >= 8, [(n >= 3) | (q >= 8)]),
+    "a pole": (1 / (n - 3) ** 2 <= 1, []),
+    "a root": (sqrt(q**2 + 1) < q + 1 / (2 * q), []),
+    "quotients": (n - rho * (sympy.floor((n - rho) / m) + 1) <= n - rho * sympy.floor(n / m), [rho < m]),
+}
+
+
+@pytest.mark.parametrize("name", TRUE)
+def test_true_inequalities_are_proved_and_explained(name):
+    verdict = check_inequality(*TRUE[name])
+    assert verdict.status == "proved", verdict
+    explanation = verdict.explain()
+    assert explanation.startswith("Proved") and "\n1. " in explanation and "{" not in explanation
+    assert pickle.loads(pickle.dumps(verdict)).explain() == explanation
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "cell", "given"),
+    [
+        ("sphere_covering", "mrd_embedding", (q, m, n, rho), PROPER),
+        ("direct_sum", "redundancy", (q, m, n, rho), PROPER),
+        ("sphere_covering", "overlap_mrd", (q, m, 3, 1), [m >= 3]),
+        ("mrd_embedding", "random_coding", (2, m, 3, 1), [m >= 4]),
+        ("gilbert_varshamov", "singleton", (q, m, n, d), [d >= 1, d <= n, n <= m]),
+    ],
+)
+def test_bounds_of_the_catalog_are_compared(lower, upper, cell, given):
+    assert check_inequality(Le(getattr(bounds, lower)(*cell), getattr(bounds, upper)(*cell)), given)
+
+
+FALSE = {
+    "3 is too small": (qbinomial(n, s, q) <= 3 * q ** (s * (n - s)), [], {n: 8, q: 2, s: 4}),
+    "equality": (Lt(q ** (s * (n - s)), qbinomial(n, s, q)), [s <= n], {n: 1, q: 2, s: 0}),
+    "far out": (qbinomial(n, 40, q) <= 0, [], {n: 40, q: 2}),
+    "a long way to the limit": (n**8 >= 2 ** (n - 1), [], {n: 45}),
+    "a large field": (q**2 <= 100 * q + n, [], {n: 1, q: 101}),
+    "an option of a maximum": (2 * Max(x, y) - x <= Max(x, y), [], None),
+    "a narrow range": (x**2 >= x / 10, [x > 0], None),
+}
+
+
+@pytest.mark.parametrize("name", FALSE)
+def test_false_inequalities_are_refuted_at_a_point_that_checks(name):
+    relation, given, expected = FALSE[name]
+    verdict = check_inequality(relation, given)
+    assert verdict.status == "refuted" and not verdict
+    point = {symbol.name: value for symbol, value in verdict.counterexample.items()}
+    assert not evaluate(relation, **point) and all(evaluate(condition, **point) for condition in given)
+    assert verdict.values == tuple(evaluate(side, **point) for side in relation.args)
+    assert expected in (None, verdict.counterexample)
+
+
+def test_an_identity_that_fails_only_far_out_is_refuted():
+    assert check_identity(qbinomial(n, 40, q), 0).counterexample == {n: 40, q: 2}
+
+
+def test_past_the_budget_it_is_undecided():
+    with work_budget(20_000):
+        assert check_inequality(*TRUE["Lemma 5"]).status == "undecided"
+
+
+@pytest.mark.parametrize("relation", [q ** (10**9 * n) >= (q + 1) ** 10**6, sympy.sin(n) <= n])
+def test_what_is_too_large_or_unknown_ends_undecided(relation):
+    with work_budget(300_000):
+        assert check_inequality(relation).status == "undecided"
+
+
+def test_what_sympy_has_evaluated():
+    assert check_inequality(sphere_size(q, m, n, rho) >= 0)
+    with pytest.raises(TypeError, match="already evaluated to False"):
+        check_inequality(S(3) <= 2)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "message"),
+    [
+        ((sympy.Eq(m, n),), TypeError, "check_identity"),
+        (("m <= n",), TypeError, "takes a relation"),
+        ((q**n >= 1.5,), ValueError, "exact numbers"),
+        ((q**n <= q**m, [n < m, m < n]), ValueError, "no values satisfy"),
+        ((q**n <= q**m, [q**n < n]), ValueError, "no values satisfy"),
+        ((q**n <= real_q**m,), ValueError, "named q"),
+    ],
+)
+def test_bad_input_is_named(arguments, error, message):
+    with pytest.raises(error, match=message):
+        rm.symbolic.check_inequality(*arguments)
