@@ -14,6 +14,8 @@ from rankmetric.codes.space._space import RankSpace
 from rankmetric.pickles import pickled_as
 
 LARGEST_SEARCHED_SPACE = 2**64
+#: Recognition takes some n³ field operations.
+LONGEST_RECOGNISED = 128
 
 
 @pickled_as("rankmetric.codes")
@@ -65,7 +67,7 @@ class LinearCode(Code):
     def _structure(self) -> Structure | None:  # type: ignore[override]
         """Where a search would be slow, a Gabidulin code is recognised from its generator matrix."""
         space = self.space
-        is_worth_it = space.size > LARGEST_SEARCHED_SPACE and space.n <= space.m
+        is_worth_it = space.size > LARGEST_SEARCHED_SPACE and space.n <= min(space.m, LONGEST_RECOGNISED)
         return recognise(space, *self.systematic_form()) if is_worth_it else None
 
     def _rebuild(self, space: RankSpace, generators: Matrix, translates: Matrix) -> Code:

@@ -151,6 +151,8 @@ def recognise(space: RankSpace, systematic: Matrix, pivots: Vector) -> Moore | N
     home, m, n, k = space._field, space.m, space.n, len(pivots)
     if not 0 < k < n <= m or pivots != tuple(range(k)) or space.rank(systematic[0]) <= n - k:
         return None
+    if k == 1:
+        return Moore(space, 1, systematic[0], 1)
     rows = list(map(home.elements, systematic))
     for twist in _likely_twists(space, rows):
         # With further conjugates of one word, the code grows into the Gabidulin code of dimension n - 1.
@@ -169,7 +171,7 @@ def recognise(space: RankSpace, systematic: Matrix, pivots: Vector) -> Moore | N
 def _likely_twists(space: RankSpace, rows: list[list[Element]]) -> Iterator[int]:
     """For a Gabidulin code (I | X), σ(X) - X has rank one. The twists s and -s give the same codes."""
     k, m = len(rows), space.m
-    if k == 1 or k == space.n - 1:
+    if k == space.n - 1:
         yield 1
         return
     corner = conjugate = rows[0][k : k + 2] + rows[1][k : k + 2]
@@ -181,7 +183,5 @@ def _likely_twists(space: RankSpace, rows: list[list[Element]]) -> Iterator[int]
 
 
 def _is_spanned(row: list[Element], systematic: Sequence[list[Element]], zero: Element) -> bool:
-    return all(
-        dot(row, column, zero) == value
-        for column, value in zip(zip(*systematic, strict=True), row, strict=True)
-    )
+    checked = range(len(systematic), len(row))
+    return all(dot(row, [other[j] for other in systematic], zero) == row[j] for j in checked)
