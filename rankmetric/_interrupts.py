@@ -11,44 +11,46 @@ from typing import Any
 RETRY_SECONDS = 0.01
 
 
+class _Handler:
+    pressed = False
+
+    def __call__(self, *_: Any) -> None:
+        self.pressed = True
+        raise KeyboardInterrupt
+
+
 @contextmanager
 def interruptible() -> Iterator[None]:
-    """Make Ctrl-C leave the block as KeyboardInterrupt. Nothing within the block may catch it.
+    """Make Ctrl-C leave the block as KeyboardInterrupt. Code that catches it needs such a block of its own.
 
     numba turns one that lands in its glue code into SystemError, and Python drops one that lands in a
     callback of LLVM or in a finaliser. A handler that the caller has installed is left in place.
     """
-    if (
-        threading.current_thread() is not threading.main_thread()
-        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
-    ):
+    before = signal.getsignal(signal.SIGINT)
+    is_ours = before is signal.default_int_handler or isinstance(before, _Handler)
+    if not is_ours or threading.current_thread() is not threading.main_thread():
         yield
         return
-    pressed, report, retries = False, sys.unraisablehook, []
-
-    def on_interrupt(*_: Any) -> None:
-        nonlocal pressed
-        pressed = True
-        raise KeyboardInterrupt
+    handler, report, retries = _Handler(), sys.unraisablehook, []
 
     def on_dropped(dropped: Any) -> None:
-        if not pressed:
+        if not handler.pressed:
             report(dropped)
         elif issubclass(dropped.exc_type, KeyboardInterrupt):
             retries.append(threading.Timer(RETRY_SECONDS, _thread.interrupt_main))
             retries[-1].start()
 
-    signal.signal(signal.SIGINT, on_interrupt)
+    signal.signal(signal.SIGINT, handler)
     sys.unraisablehook = on_dropped
     try:
         yield
     except Exception:
-        if not pressed:
+        if not handler.pressed:
             raise
     finally:
         for retry in retries:
             retry.cancel()
         sys.unraisablehook = report
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-    if pressed:
+        signal.signal(signal.SIGINT, before)
+    if handler.pressed:
         raise KeyboardInterrupt

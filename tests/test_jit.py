@@ -66,3 +66,8 @@ def test_an_interrupt_that_a_finaliser_drops_is_sent_again(default_handler):
         while (naps := naps + 1) < 1000:
             time.sleep(0.01)
     assert naps < 1000
+
+
+def test_an_interrupt_that_is_caught_outside_an_inner_block_is_over(default_handler):
+    with interruptible(), pytest.raises(KeyboardInterrupt), interruptible():
+        signal.raise_signal(signal.SIGINT)

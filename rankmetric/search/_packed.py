@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from rankmetric._jit import kernel
 
 Words = NDArray[np.int64]
+#: The state of a random number generator.
+Stream = NDArray[np.uint64]
 MAX_WORD = 2**62
 # Division by a variable is slow, so for p = 3 sums are looked up, four digits at a time.
 _TRITS = np.arange(81)[:, None] // 3 ** np.arange(4) % 3
@@ -30,7 +32,7 @@ def _add_digits(x: int, factor: int, y: int, p: int) -> int:
             entry = (np.uint64(factor) * base + left % base) * base + right % base
             total += _TERNARY_SUMS[entry] * place
             left, right, place = left // base, right // base, place * 81
-        return total + np.int64(left) * place
+        return total + np.int64(left) * place  # type: ignore[return-value]
     while y:
         total += (x % p + factor * (y % p)) % p * place
         x, y, place = x // p, y // p, place * p
@@ -196,7 +198,7 @@ def orbit_labels(permutations: Words) -> Words:
 
 
 @kernel()
-def draw(state: NDArray[np.uint64], bound: int) -> int:
+def draw(state: Stream, bound: int) -> int:
     """Return a number below ``bound`` by SplitMix64, whose stream no library version can change."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
     z = state[0]

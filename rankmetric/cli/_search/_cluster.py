@@ -34,7 +34,8 @@ class Cluster(Executor):
             raise ConnectionError(self._loss or self._no_scheduler)
         remote, future = self._executor.submit(function, *args, **kwargs), Future[Any]()
         self._pending.add(future)
-        future.add_done_callback(lambda _: (self._pending.discard(future), remote.cancel()))
+        future.add_done_callback(self._pending.discard)
+        future.add_done_callback(lambda _: remote.cancel())
         remote.add_done_callback(lambda _: self._pass_on(remote, future))
         return future
 

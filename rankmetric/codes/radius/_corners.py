@@ -11,17 +11,16 @@ collects a mask of the probes at which some word is near enough, and every mask 
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache, cached_property
-from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rankmetric.codes.radius._blocks import Arithmetic, Blocks, as_matrices, find_blocks, rank_table
 from rankmetric.codes.radius._running import Options, Progress, running
-from rankmetric.codes.space._digits import Vector, add, to_digits
+from rankmetric.codes.space._digits import Vector
 from rankmetric.codes.space._grassmannian import ball_size, subspace_count, subspaces
-from rankmetric.codes.space._space import RankSpace
 
 if TYPE_CHECKING:
     from rankmetric.codes.core._code import Code
@@ -38,41 +37,6 @@ STEPS_PER_ODD_LOOKUP = 3
 STEPS_PER_RANK = 50
 STEPS_PER_TASK = 100_000
 STEPS_PER_CALL = 2**26
-RANKS_PER_CALL = 2**18
-
-
-class Blocks(NamedTuple):
-    """The rows and columns of M, and those of s."""
-
-    rows: list[int]
-    columns: list[int]
-    corner_rows: list[int]
-    corner_columns: list[int]
-
-
-def _matrices(space: RankSpace, vectors: Any) -> np.ndarray:
-    entries = np.array(vectors, np.int64).reshape(-1, 1, space.n)
-    return (entries // space.q ** np.arange(space.m)[:, None] % space.q).astype(np.uint8)
-
-
-def _find_blocks(code: "Code") -> Iterator[tuple[Blocks, bool]]:
-    """Yield the splits with a zero block opposite a free one, and whether they split the transposes."""
-    space = code.space
-    unused = ~_matrices(space, code.generators + code.translates).any(axis=0)
-    for pattern in np.unique(unused, axis=0):
-        low = (unused >= pattern).all(axis=1)
-        blocks = Blocks(*(np.flatnonzero(chosen).tolist() for chosen in (~low, pattern, low, ~pattern)))
-        units = product(blocks.rows, blocks.corner_columns)
-        if all(blocks) and not any(
-            any(code._reduce(tuple(space.q**i * (k == j) for k in range(space.n)))) for i, j in units
-        ):
-            yield blocks, False
-            yield Blocks(*blocks[::-1]), True
-    # Zero rows are the case with no a and no s.
-    for zeros, transposed in ((unused, False), (unused.T, True)):
-        low, columns = zeros.all(axis=1), list(range(zeros.shape[1]))
-        if 0 < low.sum() < len(low):
-            yield Blocks(np.flatnonzero(~low).tolist(), columns, np.flatnonzero(low).tolist(), []), transposed
 
 
 def candidates(code: "Code", rho: int, options: Options) -> list["Corners"]:
@@ -82,18 +46,8 @@ def candidates(code: "Code", rho: int, options: Options) -> list["Corners"]:
         return []
     if code._coset_count > MAX_PAIRS:
         return []
-    plans = [Corners(code, rho, *split) for split in _find_blocks(code)]
+    plans = [Corners(code, rho, *split) for split in find_blocks(code)]
     return [plan for plan in plans if plan.is_possible(options.memory)]
-
-
-def _rank_table(q: int, rows: int, columns: int) -> np.ndarray:
-    """Return the rank of every matrix, packed with a column to each digit in base q^rows."""
-    ranks = np.zeros(q ** (rows * columns), np.uint8)
-    for start in range(0, len(ranks) if rows and columns else 0, RANKS_PER_CALL):
-        points = np.arange(start, min(start + RANKS_PER_CALL, len(ranks)))[:, None]
-        entries = points // q ** (rows * np.arange(columns)) % q**rows
-        ranks[start : start + len(points)] = RankSpace(q, rows, columns).ranks(entries)
-    return ranks
 
 
 class Corners:
@@ -102,6 +56,7 @@ class Corners:
     def __init__(self, code: "Code", rho: int, blocks: Blocks, transposed: bool) -> None:
         self.code, self.rho, self.blocks, self.transposed = code, rho, blocks, transposed
         self.q, self.p = code.space.q, code.space._field.p
+        self.over = Arithmetic(code.space)
         self.d, self.c, self.u, self.e = map(len, blocks)
         self.pairs = code.size // self.q ** (self.d * self.e)
         # Past this rank of T nothing covers, and below the first the two ranks cannot add up to enough.
@@ -168,61 +123,38 @@ class Corners:
         )
 
     @cached_property
-    def _tables(self) -> tuple[np.ndarray, np.ndarray]:
-        """The sums and products of GF(q)."""
-        scalars, home = range(self.q), self.code.space._field
-        sums = [[add(a, b, self.p) for b in scalars] for a in scalars]
-        return np.array(sums, np.uint8), np.array([home.scale(a, scalars) for a in scalars], np.uint8)
-
-    def _times(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        """Return matrix products over GF(q), with broadcasting."""
-        (sums, products), total = self._tables, np.uint8(0)
-        for k in range(left.shape[-1]):
-            total = sums[total, products[left[..., :, k, None], right[..., None, k, :]]]
-        return np.broadcast_to(total, np.matmul(left[..., :0], right[..., :0, :]).shape)
-
-    def _pack(self, matrices: np.ndarray) -> np.ndarray:
-        rows, columns = matrices.shape[-2:]
-        places = self.q ** np.arange(rows * columns).reshape(columns, rows).T
-        return (matrices * places).sum(axis=(-2, -1))
-
-    def _unpack(self, point: int, rows: int, columns: int) -> np.ndarray:
-        return np.array(to_digits(point, self.q, rows * columns), np.uint8).reshape(columns, rows).T
-
-    def _forms(self, basis: list[int], length: int) -> np.ndarray:
-        return np.array([to_digits(row, self.q, length) for row in basis], np.uint8).reshape(-1, length)
-
-    @cached_property
     def _words(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The block M of each pair, the distinct corners s, and which of them each pair has."""
         code, blocks = self.code, self.blocks
 
         def without_free_block(vectors: Any) -> np.ndarray:
-            matrices = _matrices(code.space, vectors)
+            matrices = as_matrices(code.space, vectors)
             view = matrices.transpose(0, 2, 1) if self.transposed else matrices
             view[:, np.array(blocks.rows)[:, None], np.array(blocks.corner_columns, int)] = 0
-            return self._pack(matrices[..., None].transpose(0, 2, 1, 3))
+            return self.over.pack(matrices[..., None].transpose(0, 2, 1, 3))
 
         rest = code._rebuild(
             code.space, *(without_free_block(x).tolist() for x in (code.generators, code.translates))
         )
-        matrices = _matrices(code.space, list(rest))
+        matrices = as_matrices(code.space, list(rest))
         # Words from one coset are often alike, and a mask fills sooner from a mixed list.
         matrices = matrices[np.random.default_rng(0).permutation(len(matrices))]
         matrices = matrices.transpose(0, 2, 1) if self.transposed else matrices
         corners = matrices[:, blocks.corner_rows][:, :, blocks.corner_columns]
-        _, first, colours = np.unique(self._pack(corners), return_index=True, return_inverse=True)
+        _, first, colours = np.unique(self.over.pack(corners), return_index=True, return_inverse=True)
         return matrices[:, blocks.rows][:, :, blocks.columns], corners[first], colours
 
     def _corner_ranks(self, r: int) -> np.ndarray:
         """Return the rank of b - s modulo the column space, for each distinct s and each probe."""
         q, height, corners = self.q, self.u - r, self._words[1]
-        ranks = _rank_table(q, height, self.e)
-        values = np.array([self._unpack(b, height, self.e) for b in range(len(ranks))])
-        sums, products = self._tables
+        ranks = rank_table(q, height, self.e)
+        values = np.array([self.over.unpack(b, height, self.e) for b in range(len(ranks))])
+        sums, products = self.over.tables
         opposites = products[self.p - 1, values]
-        images = (self._times(self._forms(basis, self.u), corners) for basis in subspaces(q, self.u, height))
-        return np.hstack([ranks[self._pack(sums[image[:, None], opposites])] for image in images])
+        images = (
+            self.over.times(self.over.forms(basis, self.u), corners) for basis in subspaces(q, self.u, height)
+        )
+        return np.hstack([ranks[self.over.pack(sums[image[:, None], opposites])] for image in images])
 
     def find_hole(self, inner: Callable | None, cost: int, options: Options) -> Vector | None:
         """Return a hole of the code, or None."""
@@ -250,14 +182,14 @@ class Corners:
         )
 
         blocks, _, colours = self._words
-        ranks, corner_ranks = _rank_table(self.q, self.d, self.c - r), self._corner_ranks(r)
+        ranks, corner_ranks = rank_table(self.q, self.d, self.c - r), self._corner_ranks(r)
         digits, fold, marked = (self.p, field_bits(self.p)), folding(self.p), self._effort(r)[1]
         shells = [spread(np.flatnonzero(ranks == t), *digits) for t in range(marked)]
         allowed = self.rho - r - np.arange(min(self.d, self.c - r) + 1)
 
         @cache
         def column(form: int) -> np.ndarray:
-            return self._pack(self._times(blocks, self._forms([form], self.c).T))
+            return self.over.pack(self.over.times(blocks, self.over.forms([form], self.c).T))
 
         def work(task: tuple[list[int], int], stop: threading.Event) -> Vector | None:
             basis, first = task
@@ -285,28 +217,17 @@ class Corners:
 
         return work
 
-    def _section(self, basis: list[int], length: int) -> tuple[np.ndarray, np.ndarray]:
-        """Return a right inverse of reduced echelon forms, and a basis of their kernel, as columns."""
-        (sums, products), forms, units = (
-            self._tables,
-            self._forms(basis, length),
-            np.eye(length, dtype=np.uint8),
-        )
-        pivots = [int(np.flatnonzero(form)[-1]) for form in forms]
-        kernel = sums[units, products[self.p - 1, self._times(units[:, pivots], forms)]]
-        return units[:, pivots], np.delete(kernel, pivots, axis=1)
-
     def _lift(self, r: int, basis: list[int], point: int, probe: int) -> Vector:
         """Return a vector with this kernel of T, this value of A on it, and this probe."""
         blocks, space = self.blocks, self.code.space
         index, value = divmod(probe, self.q ** ((self.u - r) * self.e))
-        on_columns, row_space = self._section(basis, self.c)
-        on_rows, column_space = self._section(list(subspaces(self.q, self.u, self.u - r))[index], self.u)
+        on_columns, row_space = self.over.section(basis, self.c)
+        on_rows, column_space = self.over.section(list(subspaces(self.q, self.u, self.u - r))[index], self.u)
         hole = np.zeros((self.d + self.u, self.c + self.e), np.int64)
         for rows, columns, left, right in (
-            (blocks.rows, blocks.columns, self._unpack(point, self.d, self.c - r), on_columns.T),
+            (blocks.rows, blocks.columns, self.over.unpack(point, self.d, self.c - r), on_columns.T),
             (blocks.corner_rows, blocks.columns, column_space, row_space.T),
-            (blocks.corner_rows, blocks.corner_columns, on_rows, self._unpack(value, self.u - r, self.e)),
+            (blocks.corner_rows, blocks.corner_columns, on_rows, self.over.unpack(value, self.u - r, self.e)),
         ):
-            hole[np.ix_(rows, columns)] = self._times(left, right)
+            hole[np.ix_(rows, columns)] = self.over.times(left, right)
         return tuple((self.q ** np.arange(space.m) @ (hole.T if self.transposed else hole)).tolist())

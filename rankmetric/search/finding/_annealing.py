@@ -8,7 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankmetric._jit import kernel
-from rankmetric.search._packed import Words, add, apply, dot, draw, extend_span, fill_parity_check, insert
+from rankmetric.search._packed import (
+    Stream,
+    Words,
+    add,
+    apply,
+    dot,
+    draw,
+    extend_span,
+    fill_parity_check,
+    insert,
+)
 from rankmetric.search.finding._ternary import extend_sliced_span, packed, sliced
 
 NO_SCORE = 2**60
@@ -76,7 +86,7 @@ def spin(rows: Words, basis: Words, size: int, seed: int, group: Words, limit: i
 
 @kernel()
 def complete(
-    seeds: Words, count: int, basis: Words, dimension: int, group: Words, spaces: Words, p: int, state: Words
+    seeds: Words, count: int, basis: Words, dimension: int, group: Words, spaces: Words, p: int, state: Stream
 ) -> int:
     """Span the first ``count`` seeds, then draw more until the subspace has ``dimension``.
 
@@ -106,7 +116,7 @@ def complete(
 
 
 @kernel()
-def _move(seeds: Words, count: int, spaces: Words, forms: Words, p: int, state: Words) -> int:
+def _move(seeds: Words, count: int, spaces: Words, forms: Words, p: int, state: Stream) -> int:
     """Change the seeds a little, and return how many are left."""
     if len(forms):
         # The map c -> c + form(c) w changes the parity check by one rank-one form.
@@ -140,7 +150,7 @@ def anneal(
     ball: Words,
     patience: int,
     p: int,
-    state: Words,
+    state: Stream,
 ) -> tuple[int, Words]:
     """Return the fewest holes seen, and a basis of an invariant subspace that leaves so few.
 

@@ -24,6 +24,8 @@ from rankmetric.search.finding._unions import (
     view_checks,
 )
 
+#: Views, their parity checks, where the syndromes of each start, and the ball.
+Geometry = tuple[Words, Words, Words, Words]
 MAX_COSETS = 2048
 MAX_ACTIONS = 12
 NEW_POINTS = 256
@@ -50,11 +52,13 @@ def _some_holes(
         if len(near) * len(centres) < 16 * size:
             marked = len(centres)
         for centre in centres[:marked]:
-            for point in near:
-                covered[np.uint64(add(centre, 1, point, p))] = 1
+            for i in range(len(near)):
+                covered[np.uint64(add(centre, 1, near[i], p))] = 1
         work += size + marked * len(near)
         quota = min(NEW_POINTS, count + 1 + NEW_POINTS // min(len(views), 8))
-        for point in np.flatnonzero(covered == 0):
+        for point in range(size):
+            if covered[point]:
+                continue
             for centre in centres[marked:]:
                 work += 1
                 if marks[np.uint64(add(point, p - 1, centre, p))]:
@@ -116,9 +120,9 @@ class _Problem:
 
     def __init__(self, shape: Shape, group: Group, basis: Words) -> None:
         self.shape, self.group, self.basis, self.work = shape, group, basis, 0
-        self._levels: dict[int, tuple] = {}
+        self._levels: dict[int, Geometry] = {}
 
-    def _geometry(self, r: int) -> tuple:
+    def _geometry(self, r: int) -> Geometry:
         if r not in self._levels:
             level = self.shape.level_under(self.group, r)
             checks = view_checks(self.basis, level.views, level.digits, self.shape.block.p)

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankmetric._jit import kernel
-from rankmetric.search._packed import Words, draw
+from rankmetric.search._packed import Stream, Words, draw
 
 Incidence = NDArray[np.uint8]
+Tally = NDArray[np.int32]
 
 
 @kernel()
@@ -18,7 +19,7 @@ def _best_addition(
     changed: Words,
     step: int,
     gains: NDArray[np.float32],
-    state: Words,
+    state: Stream,
 ) -> int:
     """Return the set through a random missed point that gains most for its cost, or -1."""
     for candidate in range(len(gains)):
@@ -40,7 +41,7 @@ def _best_addition(
 
 
 @kernel()
-def _toggle(row: Incidence, candidate: int, sign: int, counts: Words, owners: Words) -> None:
+def _toggle(row: Incidence, candidate: int, sign: int, counts: Tally, owners: Tally) -> None:
     for point in range(len(row)):
         counts[point] += sign * row[point]
         owners[point] ^= candidate * row[point]
@@ -48,7 +49,7 @@ def _toggle(row: Incidence, candidate: int, sign: int, counts: Words, owners: Wo
 
 @kernel(nogil=True)
 def cheap_cover(
-    by_point: Incidence, by_set: Incidence, costs: Words, below: int, patience: int, state: Words
+    by_point: Incidence, by_set: Incidence, costs: Words, below: int, patience: int, state: Stream
 ) -> Words:
     """Return the sets of the cheapest cover found that costs less than ``below``, or none.
 

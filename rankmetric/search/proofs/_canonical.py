@@ -9,14 +9,12 @@ from dataclasses import dataclass
 from itertools import permutations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankmetric._cache import bounded_cache
 from rankmetric._jit import kernel
-from rankmetric.search._packed import Words, add, draw, span
+from rankmetric.search._packed import Stream, Words, add, draw, span
 from rankmetric.search.proofs._cell import Cell, frames
 
-Stream = NDArray[np.uint64]
 # Every order of the words is listed.
 MAX_WORDS = 8
 _UNSET = 2**62
