@@ -10,10 +10,19 @@ import sympy
 
 from rankmetric.pickles import pickled_as
 from rankmetric.symbolic.exact._compiler import Compiler
-from rankmetric.symbolic.functions._hook import OwnFunction
+from rankmetric.symbolic.functions._hook import OwnFunction, running
 from rankmetric.symbolic.functions._numbers import as_expression, to_flint, to_sympy
 
 _LARGEST_EXPANDED_HARMONIC = 100
+
+
+def _may_be_whole(expr: sympy.Expr) -> bool:
+    """Return False at a logarithm or a symbolic denominator: SymPy is slow to find that it cannot tell."""
+    if expr.is_Add or expr.is_Mul:
+        return all(map(_may_be_whole, expr.args))
+    if expr.is_Pow:
+        return not (expr.exp.is_Number and expr.exp < 0) and _may_be_whole(expr.base)
+    return not isinstance(expr, sympy.log)
 
 
 class _Exact(OwnFunction):
@@ -26,7 +35,7 @@ class _Exact(OwnFunction):
     @classmethod
     def eval(cls: Any, arg: sympy.Expr) -> sympy.Expr | None:
         if arg.free_symbols:
-            return arg if arg.is_integer else None
+            return arg if _may_be_whole(arg) and arg.is_integer else None
         if arg.has(sympy.Float, sympy.I, sympy.nan, sympy.oo, -sympy.oo, sympy.zoo, sympy.AccumBounds):
             return super().eval(arg)
         return cls(arg, evaluate=False)._at({})
@@ -39,6 +48,10 @@ class _Exact(OwnFunction):
         if not all(number.is_Rational for number in numbers.values()):
             return None
         return to_sympy(Compiler()(self)({symbol: to_flint(number) for symbol, number in numbers.items()}))
+
+    def doit(self, **hints: Any) -> sympy.Expr:
+        with running("doit"):
+            return super().doit(**hints)
 
     def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr | None:
         return self._at({old: new})

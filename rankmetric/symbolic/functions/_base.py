@@ -95,7 +95,7 @@ class SpecialFunction(OwnFunction):
             return value
         return answer("closed", value)
 
-    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr | None:
         closed = self if is_running("closed") else answer("closed", self)
         return super()._eval_derivative(symbol) if closed == self else closed.diff(symbol)
 
@@ -127,7 +127,14 @@ class SpecialFunction(OwnFunction):
             ((index, _, high),) = definition.limits
             for position, arg in enumerate(self.args):
                 extra, length = arg.as_coeff_Add()
-                if extra.is_Integer and extra > 0 and length.is_nonnegative:
+                is_index = self.parameters[position] not in ("q", "a")
+                if (
+                    is_index
+                    and extra.is_Integer
+                    and extra > 0
+                    and length.free_symbols
+                    and length.is_nonnegative
+                ):
                     shorter = self.func(*self.args[:position], length, *self.args[position + 1 :])
                     kept = definition.func(
                         definition.function, (index, definition.limits[0][1], high - extra)

@@ -6,7 +6,8 @@ a count as a constant, and ``equals`` tries q = 0. Those verbs ask no method of 
 """
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial, wraps
 from typing import Any
@@ -22,11 +23,15 @@ from rankmetric._supply import supplied
 from rankmetric.symbolic.functions._integrality import correct_sympy
 from rankmetric.symbolic.functions._sympy_numbers import teach_formats
 
+_MAX_POWERS_FOR_SIGN = 3
 _running: ContextVar[frozenset[str]] = ContextVar("running_verbs", default=frozenset())
 
 
 class OwnFunction(sympy.Function):
     """A function that SymPy's limits, series and probes must not guess about."""
+
+    def _eval_derivative(self, symbol: Expr) -> Expr | None:
+        return None if symbol in self.free_symbols else sympy.S.Zero
 
     def _eval_as_leading_term(self, x: Expr, logx: Any, cdir: Any) -> Expr:
         return answer("near_zero", self, x).as_leading_term(x, logx=logx, cdir=cdir)
@@ -61,13 +66,20 @@ def is_running(verb: str) -> bool:
     return verb in _running.get()
 
 
-def answer(verb: str, *args: Any, **options: Any) -> Any:
-    """Call the function of that name in the layer of the verbs, which is loaded on first use."""
+@contextmanager
+def running(verb: str) -> Iterator[None]:
+    """Mark this thread as inside the answer to ``verb``."""
     token = _running.set(_running.get() | {verb})
     try:
-        return getattr(supplied("verbs"), verb)(*args, **options)
+        yield
     finally:
         _running.reset(token)
+
+
+def answer(verb: str, *args: Any, **options: Any) -> Any:
+    """Call the function of that name in the layer of the verbs, which is loaded on first use."""
+    with running(verb):
+        return getattr(supplied("verbs"), verb)(*args, **options)
 
 
 def _has_kinks(expr: Any) -> bool:
@@ -107,14 +119,18 @@ def _route_sign() -> None:
 
     @wraps(original)
     def monotonic_sign(expr: Expr) -> Expr | None:
+        # This guess at a sign finds the real roots of a polynomial, which takes minutes for a closed form.
+        if _running.get() and len(expr.atoms(sympy.Pow)) > _MAX_POWERS_FOR_SIGN:
+            return None
         # SymPy takes a positive factor to be least where its symbols are, and tries q = 1.
-        stand_ins = {x: _stand_in(x) for x in own_functions(expr)}
+        stand_ins = {x: stand_in(x) for x in own_functions(expr)}
         return original(expr.xreplace(stand_ins) if stand_ins else expr)
 
     exprtools._monotonic_sign = monotonic_sign
 
 
-def _stand_in(function: Expr) -> Expr:
+def stand_in(function: Expr) -> Expr:
+    """Return a new symbol with the assumptions of ``function``."""
     facts = ("integer", "real", "positive", "nonnegative", "negative", "nonpositive")
     return sympy.Dummy(**{fact: True for fact in facts if getattr(function, f"is_{fact}")})
 
@@ -158,6 +174,7 @@ def _install() -> None:
     _route(polytools, "_generic_factor", "factor")
     _route(polytools, "_poly_from_expr", "as_polynomial")
     _route(sympy.Poly, "__new__", "poly")
+    _route(sympy.Sum, "doit", "summation")
     _route(solvers, "_solve", "solve")
     _route_evalf()
     _route_sign()

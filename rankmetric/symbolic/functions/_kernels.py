@@ -1,12 +1,14 @@
 """The q-analogues on FLINT integers and rationals."""
 
 import math
-from functools import lru_cache
 from typing import Any
 
 from flint import arb, ctx, fmpq, fmpz
 
+from rankmetric._cache import bounded_cache
 from rankmetric.symbolic.functions._limits import check_power_size
+
+_last_binomial: tuple[Any, int, Any] = None, 0, None
 
 
 def power(base: Any, exponent: Any) -> Any:
@@ -53,7 +55,7 @@ def q_pochhammer(a: Any, q: Any, n: int) -> Any:
     return whole(product([1 - a * q**i for i in range(n)]))
 
 
-@lru_cache(maxsize=4096)
+@bounded_cache(16)
 def q_binomial(n: int, k: int, q: Any) -> Any:
     if k < 0 or 0 <= n < k:
         return fmpz(0)
@@ -68,9 +70,27 @@ def q_binomial(n: int, k: int, q: Any) -> Any:
             return fmpz(math.comb(n, k))
         return fmpz(0 if k % 2 > n % 2 else math.comb(n // 2, k // 2))
     check_power_size(q, n * k)
-    top = product([q ** (n - i) - 1 for i in range(k)])
-    bottom = product([q ** (i + 1) - 1 for i in range(k)])
-    return top // bottom if isinstance(q, fmpz) else quotient(top, bottom)
+    if isinstance(q, fmpz):
+        return _integer_binomial(n, k, q)
+    return quotient(*_binomial_parts(n, 0, k, q))
+
+
+def _binomial_parts(n: int, start: int, k: int, q: Any) -> tuple[Any, Any]:
+    """Return the numerator and the denominator of [n, k]/[n, start], for start <= k."""
+    steps = range(start, k)
+    return product([q ** (n - i) - 1 for i in steps]), product([q ** (i + 1) - 1 for i in steps])
+
+
+def _integer_binomial(n: int, k: int, q: fmpz) -> fmpz:
+    """Step from the last result where that is a neighbour in the same row, as it is in a sum."""
+    global _last_binomial
+    row, start, value = _last_binomial
+    if row != (n, q) or abs(k - start) > 1:
+        start, value = 0, fmpz(1)
+    top, bottom = _binomial_parts(n, min(start, k), max(start, k), q)
+    value = value * top // bottom if start <= k else value * bottom // top
+    _last_binomial = (n, q), k, value
+    return value
 
 
 def independent_tuples(q: Any, m: int, u: int) -> Any:

@@ -3,6 +3,7 @@ from ._algebraic import factor as factor
 from ._algebraic import poly as poly
 from ._algebraic import simplify as simplify
 from ._algebraic import solve as solve
+from ._algebraic import summation as summation
 from ._closed import closed as closed
 from ._equality import equals as equals
 from ._equality import is_constant as is_constant

@@ -1,4 +1,4 @@
-"""``simplify``, ``factor``, ``Poly`` and ``solve``."""
+"""``simplify``, ``factor``, ``Poly``, ``Sum.doit`` and ``solve``."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,18 +10,44 @@ from sympy import Basic, Expr
 from rankmetric.symbolic.forms._closed_form import closed_form
 from rankmetric.symbolic.forms._simplify import simplify_functions
 from rankmetric.symbolic.functions._base import SpecialFunction
-from rankmetric.symbolic.functions._hook import is_running, own_functions
-from rankmetric.symbolic.verbs._closed import NoClosedFormError, opened, quoted
+from rankmetric.symbolic.functions._hook import OwnFunction, is_running, own_functions, stand_in
+from rankmetric.symbolic.functions._substitution import substitute
+from rankmetric.symbolic.verbs._closed import NoClosedFormError, closed, opened, quoted
+
+_MAX_ROUNDED_OPERATIONS = 16
 
 
 def simplify(expr: Expr, **options: Any) -> Expr:
     """Merge related functions, and use closed forms only where the whole gets shorter."""
-    measure = options.get("measure", sympy.count_ops)
-    forms = [simplify_functions(expr, **options)]
+    stand_ins: dict[Expr, Expr] = {}
+    forms = [simplify_functions(_without_long_roundings(expr, stand_ins), **options)]
     if not isinstance(forms[0], SpecialFunction) and forms[0].has(SpecialFunction):
         with suppress(ValueError):
             forms.append(closed_form(forms[0]))
-    return min(forms, key=measure)
+    best = min(forms, key=options.get("measure", sympy.count_ops))
+    return substitute(best, {new: old for old, new in stand_ins.items()})
+
+
+def _without_long_roundings(expr: Expr, stand_ins: dict[Expr, Expr]) -> Expr:
+    """Put a symbol for each long rounded formula. SymPy takes minutes to find nothing in one."""
+    if isinstance(expr, OwnFunction | sympy.Min | sympy.Max) and expr.has(sympy.floor, sympy.ceiling):
+        if sympy.count_ops(expr) > _MAX_ROUNDED_OPERATIONS:
+            return stand_ins.setdefault(expr, stand_in(expr))
+    elif expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, sympy.log):
+        return expr.func(*(_without_long_roundings(arg, stand_ins) for arg in expr.args))
+    return expr
+
+
+def summation(sympy_doit: Callable[..., Any], total: sympy.Sum, **hints: Any) -> Expr:
+    """Answer for ``Sum.doit``, where SymPy would shift the index out of a function's domain."""
+    if all(len(limit) == 3 and (limit[2] - limit[1]).is_Integer for limit in total.limits):
+        return sympy_doit(total, **hints)
+    if not is_running("simplify") and not is_running("closed") and (form := closed(total)) != total:
+        return form
+    term = total.function.doit(**hints) if hints.get("deep", True) else total.function
+    if term.has(sympy.Piecewise) or any(function.has(*total.variables) for function in own_functions(term)):
+        return total.func(term, *total.limits)
+    return sympy_doit(total, **hints)
 
 
 def _for_polynomial(expr: Any, gens: Any) -> Any:

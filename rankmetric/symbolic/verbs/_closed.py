@@ -22,12 +22,7 @@ def closed(function: Expr, given: tuple[Basic, ...] = ()) -> Expr:
     """Return a special function, a sum or a product in closed form, or unchanged if none is found."""
     general, meanings = function, {}
     if isinstance(function, SpecialFunction):
-        # The form is a rational function of these, so it holds at floats and roots as well.
-        named = list(zip(function.parameters, function.args, strict=True))
-        stand_ins = [
-            sympy.Dummy(name) if name in ("q", "a") and not (x.is_Rational or x.is_Symbol) else x
-            for name, x in named
-        ]
+        stand_ins = list(map(_general, function.parameters, function.args))
         meanings = {new: old for new, old in zip(stand_ins, function.args, strict=True) if new != old}
         general = function.func(*stand_ins)
     try:
@@ -41,8 +36,21 @@ def closed(function: Expr, given: tuple[Basic, ...] = ()) -> Expr:
     return function if form.has(sympy.nan, sympy.zoo) else form
 
 
+def _general(name: str, arg: Expr) -> Expr:
+    """Return an argument, or a symbol for it where ``closed_form`` would assume too much."""
+    if name in ("q", "a"):
+        # The form is a rational function of these, so it holds at floats and roots as well.
+        return arg if arg.is_Rational or arg.is_Symbol else sympy.Dummy(name)
+    # That 1/t is an integer does not make t one.
+    return (
+        arg if arg.is_integer or arg.is_infinite or arg.is_polynomial() else sympy.Dummy(name, integer=True)
+    )
+
+
 def opened(expr: Basic, symbols: Collection[Basic] | None = None, kept: Collection[Basic] = ()) -> Basic:
     """Put closed forms for the functions in ``expr``, or for those that hold one of ``symbols``."""
+    if isinstance(expr, sympy.floor | sympy.ceiling):
+        return expr  # No algebra reaches inside a rounding.
     if expr in kept or not expr.has(SpecialFunction) or (symbols is not None and not expr.has(*symbols)):
         return expr
     if not isinstance(expr, LOOPS):

@@ -24,6 +24,10 @@ def _expandable(expr: Expr, symbol: Any, point: Any = 0, side: str = "+") -> Exp
     approach = Approach(symbol, point, side)
     form = approach.form(expr)
     for power in sympy.ordered(form.atoms(sympy.Pow)):
+        if point.is_finite and power.exp.subs(symbol, point).has(S.ComplexInfinity):
+            raise NoClosedFormError(
+                f"{quoted(power)} has no series as {approach}: expand at infinity instead"
+            )
         varies = power.base.has(symbol) and power.exp.free_symbols - {symbol}
         # SymPy cannot order such powers, and then drops terms.
         if varies and (point.is_infinite or power.base.subs(symbol, point).is_zero):
@@ -56,7 +60,7 @@ def aseries(
     sympy_aseries: Callable[..., Any], expr: Expr, x: Any, n: Any = 6, *rest: Any, **options: Any
 ) -> Expr:
     form = _expandable(expr, x, S.Infinity)
-    found = _in_powers(form, x, n)
+    found = _in_powers(form, x, n) if form.has(x) else form
     return sympy_aseries(form, x, n, *rest, **options) if found is None else found
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 from sympy import Expr, Limit, S
 
+from rankmetric.symbolic._asymptotics import asymptotic_limit
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._substitution import substitute
 from rankmetric.symbolic.verbs._closed import NoClosedFormError
@@ -34,10 +35,25 @@ def limit_seq(_: Callable[..., Any], expr: Expr, index: Expr, trials: int) -> Ex
 
 
 def _one_sided(expr: Expr, approach: Approach) -> Expr | None:
-    for method in (_by_closed_form, _by_continuity):
+    for method in (_by_proof, _by_closed_form, _by_continuity):
         if (value := method(expr, approach)) is not None:
             return value
     return None
+
+
+def _by_proof(expr: Expr, approach: Approach) -> Expr | None:
+    """Ask ``asymptotic_limit``, where what it takes for granted holds: an integer variable, and q > 1."""
+    symbol, functions = approach.symbol, expr.atoms(SpecialFunction)
+    fields = {f.args[0] for f in functions if f.parameters[:3] == ("q", "m", "n")}
+    named_q = {x for x in expr.free_symbols if x.name == "q"}
+    if approach.point is not S.Infinity or not (symbol.is_integer or any(f.has(symbol) for f in functions)):
+        return None
+    if not all(x.is_integer and x.is_positive for x in (bases(expr) | named_q) - fields - {symbol}):
+        return None
+    try:
+        return asymptotic_limit(expr, symbol)
+    except ValueError:
+        return None
 
 
 def _by_closed_form(expr: Expr, approach: Approach) -> Expr | None:

@@ -16,6 +16,8 @@ from rankmetric.symbolic.verbs._closed import COMPACT, NoClosedFormError, closed
 #: Past every side of a space that can be given as a number.
 _LARGE = 2048
 _MAX_SAMPLES = 16
+#: Prime powers, since the symbol may be q.
+_FAR = (64, 128)
 
 
 @dataclass(frozen=True)
@@ -38,21 +40,24 @@ class Approach:
             raise self._refusal(expr)
         if isinstance(expr, sympy.Piecewise):
             return self.form(next((case for case, holds in expr.args if self._holds(holds)), S.NaN))
+        if isinstance(expr, sympy.floor | sympy.ceiling):
+            return self._rounded(expr)
         args = tuple(map(self.form, expr.args))
         if _is_extreme(expr):
             better = 1 if isinstance(expr, sympy.Max) else -1
             return reduce(lambda x, y: x if self._sign(x - y) == better else y, args)
-        if isinstance(expr, sympy.floor | sympy.ceiling):
-            return self._rounded(expr, args[0])
         if isinstance(expr, OwnFunction | sympy.Mod | sympy.frac):
             raise self._refusal(expr)
         return rebuild(expr, args)
 
     def limit(self, form: Expr) -> Expr:
         """Return SymPy's limit of a form, or NaN if it finds none."""
+        # The shortcuts of sympy.limit misjudge a power with the symbol in its exponent.
+        is_exponential = any(power.exp.has(self.symbol) for power in form.atoms(sympy.Pow, sympy.exp))
+        method = sympy.gruntz if is_exponential else sympy.limit
         try:
-            value = sympy.limit(form, self.symbol, self.point, self.side)
-        except (NotImplementedError, sympy.PoleError):
+            value = method(form, self.symbol, self.point, self.side)
+        except (NotImplementedError, ValueError, sympy.PoleError):
             return S.NaN
         return S.NaN if value.has(sympy.Limit, self.symbol) else value
 
@@ -90,12 +95,28 @@ class Approach:
             return 1 if value.is_extended_positive else -1
         raise NoClosedFormError(f"the sign of {quoted(form)} is not known as {self}: {_WAY}")
 
-    def _rounded(self, rounding: Expr, form: Expr) -> Expr:
-        value = self.limit(form) if form.free_symbols <= {self.symbol} else S.NaN
+    def _rounded(self, rounding: Expr) -> Expr:
+        """Return the integer at which a rounding comes to rest."""
+        if rounding.free_symbols != {self.symbol} or self._keeps_moving(rounding):
+            raise self._refusal(rounding)
+        form = self.form(rounding.args[0])
+        value = self.limit(form)
         if not (value.is_real and value.is_number):
             raise self._refusal(rounding)
         nudge = sympy.Rational(self._sign(form - value), 2) if value.is_integer else 0
         return rounding.func(value + nudge)
+
+    def _keeps_moving(self, rounding: Expr) -> bool:
+        """Return whether two exact values differ, which spares a slow limit that is likely infinite."""
+        if self.point.is_infinite:
+            points = [sympy.sign(self.point) * far for far in _FAR]
+        else:
+            points = [self.point + sympy.Rational(1 if self.side == "+" else -1, far) for far in _FAR]
+        try:
+            first, second = (rounding.xreplace({self.symbol: point}) for point in points)
+        except ValueError:
+            return False
+        return bool(first != second)
 
     def _refusal(self, expr: Basic) -> NoClosedFormError:
         return NoClosedFormError(f"no closed form is known for {quoted(expr)} as {self}: {_WAY}")

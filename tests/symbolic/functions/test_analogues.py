@@ -145,3 +145,10 @@ def test_lambdify_takes_arrays_and_floats_and_never_overflows():
 def test_bad_arguments_name_the_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_walking_along_a_row_of_binomials():
+    rows = [(40, k, 3) for k in (*range(41), *range(40, -1, -3))] + [(41, 20, 3), (41, 19, -2), (41, 18, -2)]
+    for top, bottom, base in rows:
+        parts = [(base ** (top - i) - 1, base ** (i + 1) - 1) for i in range(bottom)]
+        assert qbinomial(top, bottom, base) == sympy.prod(sympy.Rational(*part) for part in parts)

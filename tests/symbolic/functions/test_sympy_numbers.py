@@ -1,0 +1,50 @@
+import copy
+import math
+import pickle
+
+import pytest
+import sympy
+
+import rankmetric as rm
+
+COUNT = rm.ball_volume(2, 43, 47, 17)
+LONG = rm.ball_volume(2, 200, 200, 60)
+x, y = sympy.symbols("x y")
+
+
+@pytest.mark.parametrize("number", [COUNT, LONG, 2 * COUNT + 1, COUNT**2, COUNT / 7, 1 - COUNT], ids=range(6))
+def test_a_count_never_becomes_an_infinite_float(number):
+    with pytest.raises(OverflowError, match=r"math\.log2"):
+        math.log2(number)
+
+
+def test_the_ways_to_a_logarithm_agree():
+    assert math.log2(int(COUNT)) == pytest.approx(float(sympy.log(COUNT.evalf(), 2).evalf()))
+    assert math.log2(COUNT / 2**1000) == pytest.approx(math.log2(int(COUNT)) - 1000)
+    assert float(rm.ball_volume(2, 32, 32, 31)) == float(int(rm.ball_volume(2, 32, 32, 31)))
+
+
+def test_formats():
+    assert (
+        f"{rm.ball_volume(2, 4, 4, 2):,}|{rm.ball_volume(2, 4, 4, 0):>3}|{COUNT:.2e}" == "7,576|  1|1.31e+374"
+    )
+    assert f"{LONG:,}".replace(",", "") == f"{LONG:d}" == str(LONG)
+
+
+@pytest.mark.parametrize("count", [COUNT, LONG, COUNT / 7], ids=range(3))
+def test_a_long_count_is_the_same_number_inside_any_expression(count):
+    plain = sympy.Rational(count.p, count.q)
+    for build in (
+        lambda z: z * x + 3 * y,
+        lambda z: sympy.Function("f")(z) + sympy.Function("f")(5),
+        lambda z: sympy.Tuple(z, x),
+        lambda z: sympy.Lt(x, z),
+        lambda z: x**z + x**5,
+    ):
+        sympy.core.cache.clear_cache()
+        ours = build(count)
+        sympy.core.cache.clear_cache()
+        assert ours == build(plain) and build(plain) == ours and hash(ours) == hash(build(plain))
+        assert ours != build(plain + 1)
+    for twin in (pickle.loads(pickle.dumps(count)), copy.deepcopy(count)):
+        assert twin == count and type(twin) is type(count)
