@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -17,6 +18,7 @@ from rankmetric.symbolic.verbs._closed import NoClosedFormError, closed, opened,
 _MAX_ROUNDED_OPERATIONS = 16
 
 
+@lru_cache(maxsize=128)
 def simplify(expr: Expr, **options: Any) -> Expr:
     """Merge related functions, and use closed forms only where the whole gets shorter."""
     stand_ins: dict[Expr, Expr] = {}

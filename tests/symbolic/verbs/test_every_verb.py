@@ -179,8 +179,8 @@ def check_equals(case):
 
 def check_solve(case):
     unknown, point = sympy.Symbol("K"), case.near[1]
-    (solution,) = sympy.solve(case.expr - 2 * unknown, unknown)
-    assert close(2 * value(solution, point), value(case.expr, point))
+    (solution,) = sympy.solve(case.expr - unknown, unknown)
+    assert close(value(solution, point), value(case.expr, point))
     target = value(case.expr, point)
     if own_functions(case.expr) and case.expr.free_symbols == {case.x} and target.is_Rational:
         with suppress(NoClosedFormError):
