@@ -165,7 +165,7 @@ class Code(Cosets, CoveringMethods):
     def nearest_codeword(self, vector: Any, limit: int | None = DEFAULT_LIMIT) -> Vector:
         """Return a word at the least distance from a vector, by a search of at most ``limit`` steps.
 
-        If the default limit does not reach half the distance that the code could have, the search tries
+        If the default limit does not reach the distance that the word is likely to have, the search tries
         the small distances for a moment and then refuses.
 
         >>> import rankmetric as rm

@@ -1,5 +1,6 @@
 """The nearest codeword: by a decoder, by solving for errors of rising rank, or by listing the code."""
 
+from contextlib import closing
 from typing import TYPE_CHECKING
 
 from rankmetric._arguments import LimitError
@@ -10,14 +11,16 @@ from rankmetric.codes.core._distances import (
     subspace_cost,
     word_blocks,
 )
-from rankmetric.codes.radius._running import DEFAULT_LIMIT, check_cost, describe_cost
+from rankmetric.codes.radius._choice import least_radius
+from rankmetric.codes.radius._running import DEFAULT_LIMIT, Options, Progress, check_cost, describe_cost
 from rankmetric.codes.space._digits import Vector, combine, to_digits
 from rankmetric.codes.space._echelon import Echelon, Solver
+from rankmetric.codes.space._grassmannian import subspace_count
 
 if TYPE_CHECKING:
     from rankmetric.codes.core._code import Code
 
-#: What a search may spend on the chance of a small error, when it cannot reach half the minimum distance.
+#: What a search may spend on the chance of a small error, when it cannot reach the likely distance.
 PROBE_STEPS = 2 * 10**9
 WORTH_SOLVING = 10**8
 
@@ -26,12 +29,16 @@ def nearest_by_subspaces(code: "Code", vector: Vector, rank: int) -> Vector | No
     """Return a word within ``rank`` of the vector, if there is one, by solving for the error."""
     space, home, reduce = code.space, code.space._field, code._echelon.reduce
     targets = [reduce(space._pack(home.add(vector, leader, -1))) for leader in code._leaders]
-    for basis in elementary_bases(space, rank):
-        solver = Solver(home.p, space._digits, list(map(reduce, basis)))
-        for factors in map(solver.solve, targets):
-            if factors is not None:
-                error = combine(to_digits(factors, home.p, len(basis)), basis, home.p)
-                return home.add(vector, space._unpack(error), -1)
+    count = subspace_count(space.q, min(space.m, space.n), rank)
+    with closing(Progress(f"errors of rank {rank}", count, bool(Options().progress))) as progress:
+        for basis in elementary_bases(space, rank):
+            progress.done += 1
+            progress.show()
+            solver = Solver(home.p, space._digits, list(map(reduce, basis)))
+            for factors in map(solver.solve, targets):
+                if factors is not None:
+                    error = combine(to_digits(factors, home.p, len(basis)), basis, home.p)
+                    return home.add(vector, space._unpack(error), -1)
     return None
 
 
@@ -78,15 +85,21 @@ def nearest_codeword(code: "Code", vector: Vector, limit: int | None) -> Vector:
             return word
         first = 2
     listing, spent = listing_cost(space, code.size), 0
-    half = max(first, (singleton_distance(code) - 1) // 2)
-    needed = min(listing, subspace_cost(code, half, code._coset_count))
+    half = (singleton_distance(code) - 1) // 2
     for rank in range(first, min(space.m, space.n) + 1):
         spent += subspace_cost(code, rank, code._coset_count)
-        if limit == DEFAULT_LIMIT < needed and spent > PROBE_STEPS:
-            raise LimitError(
-                f"no codeword is within distance {rank - 1}, and the search for one at distance {half} takes "
-                f"{describe_cost(needed)}; to try the distances between, give nearest_codeword another limit"
+        if limit == DEFAULT_LIMIT and min(spent, listing) > PROBE_STEPS:
+            # A received word is within half the distance, or else as far away as most vectors are.
+            goal = half if rank <= half else max(rank, least_radius(code))
+            needed = min(
+                listing, sum(subspace_cost(code, r, code._coset_count) for r in range(first, goal + 1))
             )
+            if needed > DEFAULT_LIMIT:
+                found = f"no codeword is within distance {rank - 1}, and " * (rank > 1)
+                raise LimitError(
+                    f"{found}the search for a codeword out to distance {goal} takes {describe_cost(needed)}; "
+                    "to search all the same, give nearest_codeword a limit"
+                )
         check_cost(f"the search for a codeword at distance {rank}", min(spent, listing), limit)
         if spent > listing:
             break

@@ -45,7 +45,9 @@ def check_twist(message: Any, power: int) -> None:
     ring: Any = message.parent() if callable(getattr(message, "parent", None)) else None
     twist = ring.twisting_morphism() if hasattr(ring, "twisting_morphism") else None
     if twist is not None and hasattr(twist, "power") and (twist.power() - power) % twist.domain().degree():
-        raise ValueError(f"the skew polynomial is twisted by x^(p^{twist.power()}), and the code by x^(p^{power})")
+        raise ValueError(
+            f"the skew polynomial is twisted by x^(p^{twist.power()}), and the code by x^(p^{power})"
+        )
 
 
 @bounded_cache(1)

@@ -107,13 +107,20 @@ def test_a_code_is_recognised_only_if_it_is_a_gabidulin_code(shape):
                 assert rm.GabidulinCode(space, k, found.points, found.twist) == edited
 
 
+def test_a_search_past_half_the_distance_needs_a_hope_of_ending():
+    space = rm.RankSpace(2, 43, 9)
+    code = rm.LinearCode(space, [space.random_vector(7, seed=i) for i in range(6)])
+    with pytest.raises(rm.LimitError, match=r"within distance 1, .* to distance 3 takes"):
+        code.nearest_codeword(space.random_vector(seed=9))
+
+
 def test_a_hopeless_decode_is_refused_before_any_search(monkeypatch):
     space = rm.RankSpace(2, 31, 20)
     code = rm.LinearCode(space, [space.random_vector(seed=i) for i in range(10)])
     word = code.random_codeword(seed=0)
     monkeypatch.delattr(_nearest, "nearest_by_subspaces")
     assert code.decode(space.add(word, space.random_vector(1, seed=1))) == word
-    with pytest.raises(rm.LimitError, match=r"within distance 1, .* at distance 5 takes .* years"):
+    with pytest.raises(rm.LimitError, match=r"within distance 1, .* to distance 5 takes .* years"):
         code.decode(space.add(word, space.random_vector(5, seed=1)))
 
 

@@ -220,3 +220,16 @@ def test_the_radius_command(tmp_path, capsys):
         assert main(["radius", *map(str, arguments)]) == 2
         out, err = capsys.readouterr()
         assert not out and err.count("\n") == 1 and cause in err
+
+
+def test_a_construction_too_large_to_write_out_is_saved_as_its_note(tmp_path, load):
+    huge = codes.mrd_embedding_code(rm.RankSpace(2, 409, 300), 100)
+    huge.save(tmp_path / "huge.json", {"note": 1})
+    data = json.loads((tmp_path / "huge.json").read_text())
+    assert "generators" not in data and rm.load_code(tmp_path / "huge.json") == huge
+    for note, message in (
+        ({"name": "gabidulin", "twist": 1}, "cannot build"),
+        ({"name": "mrd"}, "lacks the key 'd'"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            load("bad.json", json.dumps(data | {"construction": note}))
