@@ -20,7 +20,7 @@ def test_the_width_of_a_table(q, largest, width, settled):
 
 def test_few_long_linear_cells_are_open():
     long = [(m, n, rho) for m in range(2, 9) for n in range(m + 1, 17) for rho in range(1, m)]
-    assert sum(not rm.linear_covering_bounds(2, *cell).is_exact for cell in long) <= 33
+    assert sum(not rm.linear_covering_bounds(2, *cell).is_exact for cell in long) <= 22
 
 
 @pytest.mark.parametrize("q", [2, 3])

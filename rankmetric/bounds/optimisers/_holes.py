@@ -4,12 +4,12 @@ The manual's page on lower bounds proves each step. Every bound in ``holes`` is 
 their maximum: the step over slices depends on that. The switching counts need not be, and come in last.
 """
 
+from functools import lru_cache
 from typing import Any
 
 from flint import fmpz
 from sympy import Expr
 
-from rankmetric._cache import bounded_cache
 from rankmetric.bounds.optimisers._switching import switching_holes
 from rankmetric.geometry.shared import Notation, SpaceFunction, ball_volume, intersection
 from rankmetric.pickles import pickled_as
@@ -20,6 +20,8 @@ MAX_THOROUGH_ENTRIES = 144
 # Past either of these, nothing is sliced: that recursion needs a ball volume for each length and radius.
 MAX_SLICED_ENTRIES = 400
 MAX_SLICED_BITS = 2**14
+# Only sliced spaces are cached, and an entry holds two numbers of at most that many bits: 20 MB a cache.
+_CACHED = 2**12
 
 
 def is_sliced(q: int, m: int, n: int) -> bool:
@@ -32,7 +34,7 @@ def slice_cover(q: int, m: int, n: int, rho: int) -> fmpz:
     return fmpz(q) ** (n - 1) * ball_volume(q, m - 1, n - 1, rho - 1) if rho else fmpz(0)
 
 
-@bounded_cache(megabytes=16)
+@lru_cache(maxsize=_CACHED)
 def holes(q: int, m: int, n: int, rho: int, words: fmpz, thorough: bool) -> fmpz:
     """Return a number of m x n matrices that every code of at most ``words`` words leaves uncovered."""
     if words == 0:
@@ -89,14 +91,13 @@ def _by_overlaps(q: int, m: int, n: int, rho: int, words: fmpz) -> fmpz:
     return left
 
 
-@bounded_cache(megabytes=16)
-def _fewest_holes(q: int, m: int, n: int, rho: int, words: fmpz) -> fmpz:
-    m, n = max(m, n), min(m, n)
-    if is_sliced(q, m, n):
-        convex = holes(q, m, n, rho, words, m * n <= MAX_THOROUGH_ENTRIES)
-    else:
-        convex = _by_volume(q, m, n, rho, words)
+def _with_switching(convex: fmpz, q: int, m: int, n: int, rho: int, words: fmpz) -> fmpz:
     return max(convex, switching_holes(q, m, n, rho, words)) if words > 1 and 0 < rho < n else convex
+
+
+@lru_cache(maxsize=_CACHED)
+def _in_small_space(q: int, m: int, n: int, rho: int, words: fmpz) -> fmpz:
+    return _with_switching(holes(q, m, n, rho, words, m * n <= MAX_THOROUGH_ENTRIES), q, m, n, rho, words)
 
 
 @pickled_as("rankmetric.bounds")
@@ -116,7 +117,10 @@ class fewest_holes(SpaceFunction):
     @classmethod
     def _kernel(cls, *args: Any) -> Any:
         q, m, n, rho = map(int, args[:4])
-        return _fewest_holes(q, m, n, rho, args[4])
+        m, n, words = max(m, n), min(m, n), args[4]
+        if is_sliced(q, m, n):
+            return _in_small_space(q, m, n, rho, min(words, fmpz(q) ** (m * n)))
+        return _with_switching(_by_volume(q, m, n, rho, words), q, m, n, rho, words)
 
     def _notation(self) -> Notation:
         rest: tuple[Expr, ...] = self.args[3:]

@@ -21,8 +21,9 @@ class merging_depth(BestChoice):
 
     @classmethod
     def _choose(cls, q: int, m: int, n: int, rho: int) -> int:
-        # Once q^t > n, the second term is the smaller, and it only falls.
-        return max(range(1, floor_log(n, q) + 2), key=partial(cls._value, (q, m, n, rho)))
+        # Once q^t > n the second term is the smaller, and it only falls. Below 2 it loses to t = 1.
+        last = min(floor_log(n, q) + 1, (n - 2) // 8)
+        return max(range(1, last + 1), key=partial(cls._value, (q, m, n, rho))) if last > 1 else 1
 
     def _index_rule(self, rules: "Rules") -> "Index":
         return rules.between(1, self.args[2])

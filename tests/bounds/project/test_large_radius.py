@@ -50,7 +50,7 @@ def test_one_word_fewer_leaves_a_hole(space):
 
 @pytest.mark.parametrize("q", [2, 3, 4])
 def test_the_merging_bound_takes_the_best_t(q):
-    for n in (2, 5, 18, 101, 102, 300):
+    for n in (2, 5, 9, 17, 18, 26, 101, 102, 300):
         tried = [rm.symbolic.evaluate(merging.formula, t=t, q=q, m=n, n=n, rho=1) for t in range(1, 80)]
         assert merging(q, n, n, 1) == max(tried) <= rm.bounds.axes(q, n, n, n - 1)
     assert [merging(2, n, n, n - 1) for n in (101, 102)] == [6, 7]
