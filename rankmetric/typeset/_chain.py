@@ -89,8 +89,7 @@ class Chain(NamedTuple):
         """Return the rows, and whether the first side has rows of its own, from which the rest hang."""
         first, *rest = self.sides
         is_hanging = not rest or measure(first) > _SHORT_SIDE * column
-        taken = set().union(*(side.atoms(sympy.Symbol) for side in self.sides))
-        layout = Layout(measure, column - _MARGIN, taken)
+        layout = Layout(measure, column - _MARGIN, self.sides)
         rows = _equation(None, "", layout.rows(first)) if is_hanging else []
         if rest and len(rows) == 1 and len(rows[0].pieces) == 1:
             # With names for its parts, the first side may have become short.

@@ -113,8 +113,8 @@ class Display:
 
     def _equations(self, measure: Callable[[sympy.Expr], float], column: int) -> list[Equation]:
         stated = [(self.left, *self._main()), *((s, "=", p) for s, p in self.parts.items())]
-        taken = set().union(*(side.atoms(sympy.Symbol) for row in stated for side in row[::2]))
-        layout = Layout(measure, max(column - measure(self.left) - 3, column / 2), taken)
+        sides = [side for row in stated for side in row[::2]]
+        layout = Layout(measure, max(column - measure(self.left) - 3, column / 2), sides)
         return [equation for row in stated for equation in layout.equations(*row)]
 
     def _shortened(self, relation: str, rows: list[list[Piece]], latex: bool) -> tuple[str, str] | None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import sympy
 from sympy import Expr, Mul, Symbol
+from sympy.core.function import AppliedUndef
 
 from rankmetric.symbolic.language import Factors, Named, unevaluated
 from rankmetric.typeset._arrange import fraction_of, needs_brackets, signed, terms_of
@@ -22,6 +23,7 @@ _WIDTHS |= dict.fromkeys("0123456789()", 1.0) | dict.fromkeys(
 _WIDTHS |= dict.fromkeys("mHIKNV", 1.7) | {r"\left": 0.3, r"\right": 0.3, r"\ln": 2}
 _WIDTHS |= {r"\mathrm": 0, r"\operatorname": 0, r"\text": 0, r"\bmod": 5, r"\quad": 2, "\\ ": 0.7}
 _LETTER = 1.15
+_NAME_WIDTH = 6
 
 
 class Piece(NamedTuple):
@@ -76,12 +78,15 @@ def _group_width(tokens: Iterator[str], is_display: bool = True) -> float:
 
 
 class Layout:
-    """Lays out equations whose right sides get ``room``, as ``measure`` counts it."""
+    """Lays out equations whose right sides get ``room``, as ``measure`` counts it.
 
-    def __init__(self, measure: Callable[[Expr], float], room: float, taken: Iterable[Symbol]) -> None:
+    The names that it gives are not among those in ``shown``.
+    """
+
+    def __init__(self, measure: Callable[[Expr], float], room: float, shown: Iterable[Expr]) -> None:
         self._measure = measure
         self.room = room
-        used = {symbol.name for symbol in taken}
+        used = {part.name for expr in shown for part in expr.atoms(Symbol, Named, AppliedUndef)}
         names = (letter + f"_{turn}" * bool(turn) for turn in count() for letter in "PQRSTUWXYZ")
         self._fresh = (Symbol(name) for name in names if name not in used)
         self._names: dict[Expr, Expr] = {}
@@ -134,6 +139,10 @@ class Layout:
             if bottom:
                 above, below = (self._named_if_wide(Factors(*factors), room - 2) for factors in (top, bottom))
                 return Factors(*[sympy.S.NegativeOne] * negated, above, sympy.Pow(below, -1, evaluate=False))
+            widest = max(top, key=self._measure)
+            if self._measure(widest) > self.room / 2 and self._measure(widest) - excess >= _NAME_WIDTH:
+                factors = (self._name(factor) if factor is widest else factor for factor in top)
+                return Factors(*[sympy.S.NegativeOne] * negated, *factors)
         if expr.is_Add or expr.is_Mul:
             return self._name(expr)
         arguments = list(expr.args)

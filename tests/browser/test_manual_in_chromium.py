@@ -93,3 +93,21 @@ def test_a_bad_formula_is_noticed(site, tab, formula, fault):
     )
     [found] = faults_of(tab, spoilt)
     assert found.startswith(fault)
+
+
+def test_long_proofs_render_within_the_column(tmp_path, tab):
+    shutil.copy(Path(__file__).with_name("proofs.rst"), tmp_path / "index.rst")
+    subprocess.run(
+        [sys.executable, "-m", "sphinx", "-q", "-W", "-c", DOC, tmp_path, tmp_path / "html"], check=True
+    )
+    assert faults_of(tab, tmp_path / "html/index.html") == []
+    assert tab.locator(".rank-proof").count() == 4 and tab.locator(".rank-proof mjx-math").count() > 50
+
+
+def test_a_cell_shows_its_reasons_when_it_is_clicked(site, tab):
+    faults_of(tab, site / "tables.html")
+    assert tab.locator(".rank-reasons:visible").count() == 0
+    tab.click("a[href='#cell-2-4-4-1']")
+    shown = tab.locator(".rank-reasons:visible")
+    assert shown.count() == 1 and shown.locator("a.download").count() >= 1
+    assert tab.evaluate(FAULTS) == []

@@ -9,7 +9,7 @@ from rankmetric.typeset import LATEX_COLUMN, TEXT_COLUMN, Chain, unbroken, with_
 
 # How far a step is indented below the one that it supports, in characters and in digits.
 _TEXT_INDENT = 3
-_LATEX_INDENT = 5
+_LATEX_INDENT = 3
 _NARROWEST = 40
 # LaTeX nests lists only four deep, and one of those may be the author's.
 _DEEPEST = 3
