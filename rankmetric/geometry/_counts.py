@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from sympy import Expr, Min, Pow, S, Sum
+from sympy import Add, Expr, Min, Pow, S, Sum, sign
 
 from rankmetric.geometry import _kernels
-from rankmetric.geometry._intersections import Holds, Reductions
+from rankmetric.geometry._contraction import Scheme, contracted
+from rankmetric.geometry._intersections import MAX_EXCESS, Holds, Reductions
 from rankmetric.pickles import pickled_as
 from rankmetric.symbolic import independent_tuples, qbinomial
 from rankmetric.symbolic.functions import SpecialFunction, check_index, check_space, fresh_index, to_sympy
@@ -55,6 +56,28 @@ class _AtDistance(SpaceFunction):
 
     def _domain(self) -> tuple[Expr, ...]:
         return *super()._domain(), self.args[1] - self.args[-1], self.args[2] - self.args[-1]
+
+
+class _Intersection(_AtDistance):
+    """A count of the vectors near two centres, whose arguments end with two radii and the distance."""
+
+    is_nonnegative = True
+    _summation = "By the orthogonality of the eigenvalues"
+    _neighbourhood = "By symmetry, or by what each step of the distance loses"
+
+    def _sum_of(self, term: Expr, index: Expr, low: Expr, high: Expr, holds: Holds) -> Expr | None:
+        """Return the sum of a term that has this count as a factor."""
+        kinds = sphere_size, ball_volume, qkrawtchouk, intersection_number, ball_intersection
+        scheme = Scheme(*self.args[:3], *(partial(kind, *self.args[:3]) for kind in kinds))
+        return contracted(term, index, low, high, scheme, holds)
+
+    def _by_neighbour(self, other: Expr) -> Expr | None:
+        """Return this count in terms of another that differs in the order of its sides or its radii."""
+        return other if self._is_like(other) and self.args[5] == other.args[5] else None
+
+    def _is_like(self, other: Expr) -> bool:
+        parts = slice(0, 1), slice(1, 3), slice(3, 5)
+        return type(other) is type(self) and all({*self.args[x]} == {*other.args[x]} for x in parts)
 
 
 def _exceeds_a_side(radius: Expr, m: Expr, n: Expr) -> bool:
@@ -192,7 +215,7 @@ class qkrawtchouk(_AtDistance):
 
 
 @pickled_as("rankmetric.geometry")
-class intersection_number(_AtDistance):
+class intersection_number(_Intersection):
     r"""The number of vectors at distance i from one centre and j from another, d away from it.
 
     .. math:: p_{ij}^d = \frac{1}{q^{mn} N_d} \sum_{t=0}^{n} N_t K_i(t) K_j(t) K_d(t)
@@ -205,7 +228,6 @@ class intersection_number(_AtDistance):
     """
 
     parameters = ("q", "m", "n", "i", "j", "d")
-    is_nonnegative = True
 
     @classmethod
     def _kernel(cls, *args: Any) -> Any:
@@ -251,7 +273,7 @@ class intersection_number(_AtDistance):
 
 
 @pickled_as("rankmetric.geometry")
-class ball_intersection(_AtDistance):
+class ball_intersection(_Intersection):
     r"""The number of vectors in two balls of radii r1 and r2 whose centres are d apart.
 
     .. math:: I(q^m, n, r_1, r_2, d) = \sum_{i=0}^{r_1} \sum_{j=0}^{r_2} p_{ij}^d
@@ -266,7 +288,6 @@ class ball_intersection(_AtDistance):
     """
 
     parameters = ("q", "m", "n", "r1", "r2", "d")
-    is_nonnegative = True
 
     @classmethod
     def _kernel(cls, *args: Any) -> Any:
@@ -297,12 +318,22 @@ class ball_intersection(_AtDistance):
             found[1] = ball_intersection(*space, r1, r2, 1), "as it falls with the distance"
         return found
 
+    def _lost(self, distance: Expr) -> Expr:
+        """Return what the step from a distance to the next loses, which is a count one size down."""
+        q, m, n, r1, r2, _ = self.args
+        return q ** (r1 + r2 - distance) * intersection_number(q, m - 1, n - 1, r1, r2, distance)
+
     def _as_other_sum(self) -> Expr:
-        """Return the smaller ball, less what each step of the distance loses: a count one size down."""
         q, m, n, r1, r2, d = self.args
         e = fresh_index("e", *self.args)
-        lost = Sum(q ** (r1 + r2 - e) * intersection_number(q, m - 1, n - 1, r1, r2, e), (e, 0, d - 1))
-        return ball_volume(q, m, n, Min(r1, r2)) - lost
+        return ball_volume(q, m, n, Min(r1, r2)) - Sum(self._lost(e), (e, 0, d - 1))
+
+    def _by_neighbour(self, other: Expr) -> Expr | None:
+        steps = self.args[5] - other.args[5] if self._is_like(other) else S.Half
+        if not steps.is_Integer or abs(steps) > MAX_EXCESS:
+            return None
+        nearer = other.args[5] if steps > 0 else self.args[5]
+        return other - sign(steps) * Add(*(self._lost(nearer + i) for i in range(abs(steps))))
 
     def _size_rule(self, rules: "Rules") -> "Size":
         q, m, n, r1, r2, d = self.args

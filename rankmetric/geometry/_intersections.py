@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from math import comb
 
-from sympy import Add, Eq, Expr, Min, Piecewise, S
+from sympy import Add, Eq, Expr, Min, Mul, Piecewise, S
 
 from rankmetric.symbolic import qbinomial
 
@@ -84,8 +84,20 @@ class Reductions:
         if not known:
             return None
         values, x, y, z = min(known, key=lambda option: _cost(option[0]))
-        formula = partial(by_excess, self.q, self.m, self.n, x, y, balls=False)
-        return self.sphere(z) / self.sphere(d) * self._by_value(x + y - z, values, formula, S.Zero)
+
+        def formula(excess: int) -> Expr:
+            return self._ratio(z, x + y - excess, d) * by_excess(self.q, self.m, self.n, x, y, excess, False)
+
+        return self._by_value(x + y - z, values, formula, S.Zero)
+
+    def _ratio(self, radius: Expr, same: Expr, d: Expr) -> Expr:
+        """Return N_radius/N_d, by the intersection array if the radius, or the same number, is near d."""
+        q, steps = self.q, next((x - d for x in (radius, same) if (x - d).is_Integer), None)
+        if steps is None or abs(steps) > MAX_EXCESS or (d + steps).is_negative:
+            return self.sphere(radius) / self.sphere(d)
+        between = (d + i for i in range(min(steps, 0), max(steps, 0)))
+        ratio = Mul(*((q**self.m - q**i) * (q**self.n - q**i) / (q**i * (q ** (i + 1) - 1)) for i in between))
+        return ratio if steps >= 0 else 1 / ratio
 
     def of_balls(self, r1: Expr, r2: Expr, d: Expr) -> Expr | None:
         """Return I if the balls barely touch or are nearly nested, or if a radius or d is small."""

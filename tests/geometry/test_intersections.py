@@ -1,11 +1,11 @@
 """Intersections with symbolic radii, against the three-term recurrence of the scheme."""
 
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import pytest
-from sympy import Eq, Integer, Piecewise, Sum, Symbol, symbols
+from sympy import Eq, Integer, Min, Piecewise, Sum, Symbol, symbols
 
 from rankmetric import (
     ball_intersection,
@@ -18,8 +18,11 @@ from rankmetric import (
     qbinomial,
     sphere_size,
 )
+from rankmetric.geometry import qkrawtchouk
 from rankmetric.geometry._intersections import by_excess
 from rankmetric.symbolic import check_identity, evaluate
+from rankmetric.symbolic.algebra import Setting
+from rankmetric.symbolic.forms._relations import with_relations
 
 s, t, d = symbols("s t d", integer=True, nonnegative=True)
 SPACES = [(2, 4, 4), (3, 3, 5), (4, 5, 3)]
@@ -146,6 +149,55 @@ def test_results_with_symbolic_radii_are_proved_and_found(name):
     assert not found.has(Sum, intersection_number, ball_intersection)
     point = {"q": 3, "m": 7, "n": 6, "s": 2, "t": 2, "d": 1}
     assert evaluate(found, **point) == evaluate(count, **point)
+
+
+k = Symbol("k", integer=True)
+N, K = partial(sphere_size, q, m, n), partial(qkrawtchouk, q, m, n)
+p, lens = partial(intersection_number, q, m, n), partial(ball_intersection, q, m, n)
+RELATED = [
+    Sum(p(s, k, d), (k, 0, n)),
+    Sum(p(k, s + d, d), (k, s, s + 2 * d)),
+    Sum(p(k, s + 1, d), (k, 0, t)),
+    Sum(q * N(k) * p(s, t, k), (k, 0, n)),
+    Sum(N(k) * lens(s, t, k), (k, 0, Min(m, n))),
+    Sum(p(s, t, k) * K(k, d), (k, 0, n)),
+    Sum(lens(s, t, k) * K(k, d), (k, 0, n)),
+    Sum(p(s, k, t) * K(d, k), (k, 0, n)),
+    Sum(p(s, t, k) * p(k, 2, d), (k, 0, n)),
+    Sum(N(k) * lens(s, t, k) ** 2, (k, 0, n)),
+    lens(s, t, d) + 3 * lens(t, s, d + 2) + 7 * ball_intersection(q, n, m, s, t, d + 1),
+    lens(s, t, d + 1) / (1 + lens(s, t, d)) + p(s, t, d) - p(t, s, d),
+]
+
+
+@pytest.mark.parametrize("expr", RELATED, ids=str)
+def test_sums_over_the_scheme_and_neighbours_keep_their_value(expr):
+    used = []
+    found = with_relations(Setting([expr], [d <= n, n <= m]), expr, used)
+    assert used and found != expr
+    for space, values in product([(2, 5, 4), (3, 4, 4)], product((0, 1, 3, 5), (0, 2, 3), range(3))):
+        point = dict(zip("qmnstd", (*space, *values), strict=True))
+        if values[1] <= space[2]:
+            assert evaluate(found, **point) == evaluate(expr, **point)
+
+
+@pytest.mark.parametrize(
+    "total",
+    [
+        Sum(p(s, t, k), (k, 0, n)),
+        Sum(N(k) * p(s, t, k), (k, 1, n)),
+        Sum(N(k) * p(s, t, k), (k, 0, n - 1)),
+        Sum(N(k) * p(s, k, d), (k, 0, n)),
+        Sum(q**k * p(s, k, d), (k, 0, n)),
+        Sum(N(k) * lens(k, s, d), (k, 0, n)),
+        Sum(p(s, t, k) * K(d, k), (k, 0, n)),
+        Sum(p(s, t, k) * qkrawtchouk(q, m + 1, n, k, d), (k, 0, n)),
+        Sum(p(k, k, d), (k, 0, n)),
+    ],
+    ids=str,
+)
+def test_other_weights_and_ranges_are_left_alone(total):
+    assert with_relations(Setting([total], [d <= n, n <= m]), total, []) == total
 
 
 def test_a_wrong_formula_is_refuted():

@@ -1,0 +1,61 @@
+"""Relations that special functions state themselves: sums over them, and ties between two of their values."""
+
+from collections.abc import Callable
+
+import sympy
+from sympy import Basic, Expr, Sum
+
+from rankmetric.symbolic.algebra._region import as_row
+from rankmetric.symbolic.algebra._setting import Setting
+from rankmetric.symbolic.functions._base import SpecialFunction
+from rankmetric.symbolic.functions._substitution import peel, rebuild
+
+#: An expression, what it equals, and the sentence that says why.
+Relation = tuple[Expr, Expr, str]
+
+
+def with_relations(setting: Setting, expr: Basic, used: list[Relation]) -> Basic:
+    """Return an equal expression in which such sums are closed, and related values are written by one."""
+    if not any(hasattr(function, "_sum_of") for function in expr.atoms(SpecialFunction)):
+        return expr
+
+    def holds(form: Expr) -> bool:
+        return setting.region.implies(as_row(sympy.S(form)))
+
+    seen: list[Expr] = []
+
+    def related(function: Expr) -> Expr:
+        if hasattr(function, "_by_neighbour") and function._reduced(holds) is None and function not in seen:
+            for other in seen:
+                if (found := function._by_neighbour(other)) is not None:
+                    used.append((function, found, function._neighbourhood))
+                    return found
+            seen.append(function)
+        return function
+
+    return _outside_loops(_outside_loops(expr, lambda part: _closed(part, holds, used)), related)
+
+
+def _outside_loops(expr: Basic, change: Callable[[Expr], Expr]) -> Basic:
+    """Change the sums and functions that are evaluated wherever the whole expression is."""
+    if isinstance(expr, Sum | SpecialFunction):
+        return change(expr)
+    if not expr.args or isinstance(expr, sympy.Product | sympy.Piecewise):
+        return expr
+    args = tuple(_outside_loops(arg, change) for arg in expr.args)
+    return expr if args == expr.args else rebuild(expr, args)
+
+
+def _closed(total: Expr, holds: Callable[[Expr], bool], used: list[Relation]) -> Expr:
+    if not isinstance(total, Sum) or len(total.limits) > 1 or total.has(sympy.oo, -sympy.oo):
+        return total
+    term, index, low, high = peel(total)
+    constant, moving = term.as_independent(index, as_Add=False)
+    for function in sympy.ordered(moving.atoms(SpecialFunction)):
+        if (
+            hasattr(function, "_sum_of")
+            and (found := function._sum_of(moving, index, low, high, holds)) is not None
+        ):
+            used.append((total, constant * found, function._summation))
+            return constant * found
+    return total
