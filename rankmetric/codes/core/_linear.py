@@ -50,7 +50,7 @@ class LinearCode(Code):
         return f"Linear [{self.space.n}, {self.dimension}] code over GF({self.space.q}^{self.space.m})"
 
     def unencode(self, codeword: Any) -> Vector:
-        """Return the message of a codeword; the inverse of :meth:`encode`.
+        """Return the message of a codeword; the inverse of ``encode``.
 
         >>> import rankmetric as rm
         >>> rm.LinearCode(rm.RankSpace(2, 3, 3), [[1, 2, 4]]).unencode([2, 4, 3])

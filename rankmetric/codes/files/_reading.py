@@ -166,7 +166,9 @@ class _Reader:
         is_skip = (
             self.format == "skip" if self.format else self.suffix == ".skip" or _skips.looks_like_skips(lines)
         )
-        settings = _settings.settle(stated, self.given, "qmn" if is_skip else "q")
+        # A list of matrices shows m, so that is asked for later unless q is missing too.
+        needed = "qmn" if is_skip else "q" if "q" in stated | self.given else "qm"
+        settings = _settings.settle(stated, self.given, needed)
         if "span" in settings and (is_skip or "words" in stated):
             raise ValueError("the file lists words, so it has no span to choose")
         out, last = self._printout(settings), lines[-1].number

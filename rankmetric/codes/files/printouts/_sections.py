@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from itertools import chain, compress
+from string import ascii_letters
 
 from rankmetric.codes.files.printouts import _brackets, _latex, _tables
 from rankmetric.codes.files.printouts._fields import Kind, is_heading, kind, longest_run, split_line
@@ -47,7 +48,7 @@ def read_printout(lines: list[Line], out: Printout) -> tuple[list[list[Row]], bo
         out.prose += [title.name, *(line.text for line in title.lines)]
     if not sections[-1].name and len(sections) > 1 and not any(line.text for line in sections[-1].lines):
         sections.pop()
-    _check_names(sections)
+    _check_names(sections, out)
     out.prose += [section.name for section in sections]
     nodes = [_read_section(section, out) for section in sections]
     blocks: list[_brackets.Node] = [[node] if isinstance(node, Row) else node for node in nodes]
@@ -167,11 +168,13 @@ def _is_title(text: str) -> bool:
     return is_heading(split_line(text), None)
 
 
-def _check_names(sections: list[Section]) -> None:
+def _check_names(sections: list[Section], out: Printout) -> None:
     """A, B, C or g1, g2 name the parts of one code. G and H, or two unlike names, are different things."""
     stems = {re.sub(r"[\W\d_]", "", section.name) for section in sections}
-    is_alike = len(stems) == 1 or (all(len(stem) == 1 for stem in stems) and not {"G", "H"} <= stems)
-    if not is_alike:
+    is_run = all(len(stem) == 1 for stem in stems) and "".join(sorted(stems)) in ascii_letters
+    if stems == {""} and len(sections) > 1:
+        out.word_doubts.append(f"read the output of {len(sections)} commands as one code")
+    if len(stems) > 1 and (not is_run or stems == {"G", "H"}):
         names = ", ".join(repr(section.name or "unnamed") for section in sections[:4])
         raise ValueError(f"the file has the parts {names}; keep only the one that is the code")
 
@@ -234,5 +237,5 @@ def _without_headings(node: _brackets.Node, titles: list[Line], out: Printout) -
         rows.pop(0)
     drop_headings(headings, rows, out)
     for row in rows if out.index else ():
-        row.fields.pop(0)
+        del row.fields[:1]
     return rows
