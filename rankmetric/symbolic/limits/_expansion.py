@@ -225,12 +225,28 @@ class Expansion(Arithmetic, Reasoner):
                 raise NoRuleError(f"no rule applies to {quote(function)} with these symbols") from None
         if (definition := function._definition()) is None:
             raise NoRuleError(f"no rule applies to {quote(function)}")
-        if is_nested(definition):
-            # The terms of a sum of sums cancel too far for a series.
-            definition = closed(self.facts, function.func(*map(self.settled, function.args)))
-            if definition.has(function.func):
-                raise NoRuleError(f"{quote(function)} has no closed form here: give its radii values")
-        return definition
+        # The terms of a sum of sums cancel too far for a series.
+        return (
+            self._reduction(function.func(*map(self.settled, function.args)))
+            if is_nested(definition)
+            else definition
+        )
+
+    def _reduction(self, function: Expr) -> Expr:
+        """Return an intersection in simpler functions, splitting cases at its turning points if need be."""
+
+        def surely(form: Expr) -> bool:
+            form = expanded(S(form))
+            return -1 not in self.facts.signs(form) if self.is_fixed(form) else self.holds(form)
+
+        if hasattr(function, "_reduced"):
+            if (reduced := function._reduced(surely)) is not None:
+                return reduced
+            for form in function._turning_points():
+                self.holds(form)
+        if (simpler := closed(self.facts, function)).has(function.func):
+            raise NoRuleError(f"{quote(function)} has no closed form: give its radii values")
+        return simpler
 
     def _power_of(self, base: Expr, exponent: Expr) -> Series:
         if exponent.is_Integer:

@@ -147,7 +147,9 @@ class Facts:
             self.holds(form)
         if expr in self._hints:
             self.sign(self._hints[expr])
-        if is_transcendental(expr) or not expr.free_symbols:
+        # The sign of (a; p) changes with a, but a sum of such constants may be 0 throughout.
+        free = isinstance(expr, qpochhammer) and not expr.args[0].free_symbols <= expr.args[1].free_symbols
+        if (is_transcendental(expr) and not free) or not expr.free_symbols:
             raise UnknownSignError(f"the sign of {quote(expr)} is not proved")
         raise Split(expr)
 
@@ -294,13 +296,15 @@ class Facts:
             return ANY
         inner = sympy.Dummy(integer=True)
         try:
-            signs = self.within(inner, low, high).signs(substitute(term, {index: inner}))
+            inside, term_inside = self.within(inner, low, high), substitute(term, {index: inner})
+            signs = inside.signs(term_inside)
         except Undefined:
             return ANY
         if signs >= NONZERO or (isinstance(loop, sympy.Product) and -1 in signs):
             return ANY
         if isinstance(loop, sympy.Product):
-            return signs if high.is_finite and signs == POSITIVE else NONNEGATIVE
+            away_from_zero = high.is_finite or -1 not in inside.signs(term_inside - 1)
+            return signs if signs == POSITIVE and away_from_zero else NONNEGATIVE
         if count != POSITIVE:
             return signs | ZERO
         near_ends = (end + step for end in (low, high) if end.is_finite for step in (0, 1, -1, 2, -2))

@@ -9,7 +9,7 @@ from sympy import Basic, Expr, S, Symbol
 from rankmetric._arguments import LimitError
 from rankmetric.symbolic.algebra._budget import announce, metered
 from rankmetric.symbolic.algebra._fractions import Undefined
-from rankmetric.symbolic.algebra._setting import Setting, as_conditions, domain
+from rankmetric.symbolic.algebra._setting import Setting, as_conditions, check_names, domain
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import substitute
@@ -81,7 +81,7 @@ class Problem:
 
     def __init__(self, expr: Expr, symbol: Symbol, given: Any) -> None:
         conditions = as_conditions(given)
-        _check_names(sympy.Tuple(expr, symbol, *conditions))
+        check_names(sympy.Tuple(expr, symbol, *conditions))
         if symbol.is_nonpositive or symbol.is_integer is False:
             raise ValueError(f"{symbol} cannot grow through the integers: its assumptions rule that out")
         infinite = (f.args[1] for f in expr.atoms(qpochhammer) if f.args[2] is S.Infinity)
@@ -225,12 +225,3 @@ def _shortened(facts: Facts, value: Expr) -> Expr:
     if all(total.has(S.Infinity, S.NegativeInfinity) for total in totals):
         return value
     return min(value, closed(facts, value), key=sympy.count_ops)
-
-
-def _check_names(everything: Basic) -> None:
-    names = sorted(str(getattr(symbol, "name", symbol)) for symbol in everything.free_symbols)
-    for name in names:
-        if names.count(name) > 1:
-            raise ValueError(
-                f"two different symbols are named {name}: their assumptions differ, so use just one"
-            )
