@@ -21,7 +21,7 @@ from sympy.solvers import solvers
 
 from rankmetric._supply import supplied
 from rankmetric.symbolic.functions._integrality import correct_sympy
-from rankmetric.symbolic.functions._sympy_numbers import teach_formats
+from rankmetric.symbolic.functions._sympy_numbers import as_long, is_long, teach_formats
 
 _MAX_POWERS_FOR_SIGN = 3
 _running: ContextVar[frozenset[str]] = ContextVar("running_verbs", default=frozenset())
@@ -58,6 +58,8 @@ def own_functions(expr: Any) -> set[OwnFunction]:
             found.add(node)
         elif isinstance(node, Basic):
             pending += node.args
+        elif isinstance(node, tuple | list):
+            pending += node
     return found
 
 
@@ -112,6 +114,18 @@ def _route_evalf() -> None:
         return original(expr, n, subs, *args, **options)
 
     Expr.evalf = Expr.n = evalf
+
+
+def _route_subs() -> None:
+    def subs(expr: Expr, *args: Any, **options: Any) -> Any:
+        value = Basic.subs(expr, *args, **options)
+        if not (isinstance(value, sympy.Rational) and is_long(value)):
+            return value
+        # Some bounds are only a power of q.
+        is_ours = own_functions(expr) or any(x.is_integer and str(x) in ("q", "m") for x in expr.free_symbols)
+        return as_long(value) if is_ours else value
+
+    Expr.subs = wraps(Basic.subs)(subs)
 
 
 def _route_sign() -> None:
@@ -172,11 +186,13 @@ def _install() -> None:
     _route(Expr, "is_constant", "is_constant")
     _route(sympy.Pow, "is_constant", "is_constant")
     _route(polytools, "_generic_factor", "factor")
-    _route(polytools, "_poly_from_expr", "as_polynomial")
+    _route(polytools, "_dict_from_expr", "as_polynomial")
+    _route(polytools, "_parallel_dict_from_expr", "as_polynomial")
     _route(sympy.Poly, "__new__", "poly")
     _route(sympy.Sum, "doit", "summation")
     _route(solvers, "_solve", "solve")
     _route_evalf()
+    _route_subs()
     _route_sign()
     _teach_sage()
 

@@ -72,7 +72,7 @@ class LongInteger(_Long, sympy.Integer, metaclass=_SameKind):
 
 @pickled_as("rankmetric.symbolic.functions")
 class LongRational(_Long, sympy.Rational, metaclass=_SameKind):
-    """A fraction past the range of floats."""
+    """A fraction that may grow past the range of floats."""
 
     __slots__ = ()
 
@@ -81,9 +81,14 @@ class LongRational(_Long, sympy.Rational, metaclass=_SameKind):
 LongInteger.__name__, LongRational.__name__ = "Integer", "Rational"
 
 
+def is_long(number: sympy.Rational) -> bool:
+    """Return whether a product of four such numbers may be past the range of floats."""
+    return bool(number.p.bit_length() - number.q.bit_length() >= _FLOAT_BITS // 4)
+
+
 def as_long(number: sympy.Rational) -> sympy.Rational:
-    """Return ``number``, in one of the classes above if it may be past the range of floats."""
-    if number.p.bit_length() - number.q.bit_length() < _FLOAT_BITS:
+    """Return ``number``, in one of the classes above if it is long."""
+    if not is_long(number):
         return number
     return LongInteger(number.p) if number.q == 1 else LongRational(number.p, number.q)
 

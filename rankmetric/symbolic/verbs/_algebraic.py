@@ -67,9 +67,21 @@ def poly(sympy_poly: Callable[..., Any], kind: type, expr: Any, *gens: Any, **op
     return sympy_poly(kind, _for_polynomial(expr, gens or options.get("gens") or ()), *gens, **options)
 
 
-def as_polynomial(sympy_conversion: Callable[..., Any], expr: Any, options: Any) -> Any:
-    """Answer for ``degree``, ``LC`` and their like, once they are told the variable."""
-    return sympy_conversion(_for_polynomial(expr, options.gens) if options.gens else expr, options)
+def as_polynomial(sympy_conversion: Callable[..., Any], given: Any, options: Any) -> Any:
+    """Answer for ``degree``, ``div``, ``gcd`` and their like. With no variable named, open only polynomials."""
+
+    def written_out(expr: Any) -> Any:
+        has_numbers = all(map(_has_numeric_indices, own_functions(expr)))
+        form = _for_polynomial(expr, options.gens) if options.gens or has_numbers else expr
+        return expr if form == expr else form.expand()
+
+    several = isinstance(given, list | tuple)
+    return sympy_conversion(list(map(written_out, given)) if several else written_out(given), options)
+
+
+def _has_numeric_indices(function: Expr) -> bool:
+    names = getattr(function, "parameters", ())
+    return all(name in ("q", "a") or x.is_Integer for name, x in zip(names, function.args, strict=False))
 
 
 def solve(sympy_solve: Callable[..., Any], expr: Expr, *unknowns: Basic, **options: Any) -> Any:

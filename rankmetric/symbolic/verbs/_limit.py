@@ -10,7 +10,7 @@ from rankmetric.symbolic._asymptotics import asymptotic_limit
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._substitution import substitute
 from rankmetric.symbolic.verbs._closed import NoClosedFormError
-from rankmetric.symbolic.verbs._local import Approach, bases, check_named_once, small_cases
+from rankmetric.symbolic.verbs._local import Approach, above_one, bases, check_named_once, small_cases
 
 
 def limit(sympy_doit: Callable[..., Any], asked: Limit, **hints: Any) -> Expr:
@@ -44,11 +44,10 @@ def _one_sided(expr: Expr, approach: Approach) -> Expr | None:
 def _by_proof(expr: Expr, approach: Approach) -> Expr | None:
     """Ask ``asymptotic_limit``, where what it takes for granted holds: an integer variable, and q > 1."""
     symbol, functions = approach.symbol, expr.atoms(SpecialFunction)
-    fields = {f.args[0] for f in functions if f.parameters[:3] == ("q", "m", "n")}
-    named_q = {x for x in expr.free_symbols if x.name == "q"}
+    assumed = bases(expr) | {x for x in expr.free_symbols if str(x) == "q"}
     if approach.point is not S.Infinity or not (symbol.is_integer or any(f.has(symbol) for f in functions)):
         return None
-    if not all(x.is_integer and x.is_positive for x in (bases(expr) | named_q) - fields - {symbol}):
+    if assumed - above_one(expr) - {symbol}:
         return None
     try:
         return asymptotic_limit(expr, symbol)
@@ -62,11 +61,7 @@ def _by_closed_form(expr: Expr, approach: Approach) -> Expr | None:
         form = approach.form(expr)
     except NoClosedFormError:
         return None
-    excess = {
-        q: sympy.Dummy(positive=True)
-        for q in bases(expr) - {approach.symbol}
-        if q.is_integer and q.is_positive
-    }
+    excess = {q: sympy.Dummy(positive=True) for q in above_one(expr) - {approach.symbol}}
     value = approach.limit(form.xreplace({q: 1 + x for q, x in excess.items()}))
     if value.has(S.NaN):
         return None

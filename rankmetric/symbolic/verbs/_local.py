@@ -141,9 +141,16 @@ def bases(expr: Basic) -> set[Expr]:
     return {arg for pairs in named for name, arg in pairs if name == "q" and arg.is_Symbol}
 
 
+def above_one(expr: Basic) -> set[Expr]:
+    """Return the symbols for q that are taken to exceed 1: orders of fields, and positive integers."""
+    fields = {f.args[0] for f in expr.atoms(SpecialFunction) if f.parameters[:3] == ("q", "m", "n")}
+    named = bases(expr) | {x for x in expr.free_symbols if str(x) == "q"}
+    return {x for x in named if x in fields or (x.is_integer and x.is_positive)}
+
+
 def small_cases(expr: Expr, symbol: Expr) -> Iterator[dict[Expr, Expr]]:
     """Yield the smallest values of the other symbols, where an answer for general values tends to fail."""
-    others, large = list(sympy.ordered(expr.free_symbols - {symbol})), bases(expr)
+    others, large = list(sympy.ordered(expr.free_symbols - {symbol})), above_one(expr)
     choices = [
         [x for x in map(S, range(2 * (other in large), 4)) if _may_be(other, x)][:3] for other in others
     ]

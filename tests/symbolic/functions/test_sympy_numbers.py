@@ -18,6 +18,15 @@ def test_a_count_never_becomes_an_infinite_float(number):
         math.log2(number)
 
 
+def test_nor_does_a_product_of_counts_or_the_value_of_a_formula():
+    cell = {rm.q: 2, rm.m: 83, rm.n: 83, rm.rho: 17}
+    bounds = (rm.bounds.sphere_covering, rm.bounds.redundancy)
+    for number in (rm.ball_volume(2, 30, 30, 17) ** 2, *(bound.expr.subs(cell) for bound in bounds)):
+        with pytest.raises(OverflowError):
+            math.log2(number)
+    assert float((x**2).subs(x, 10**200)) == math.inf  # SymPy's own numbers are as they were.
+
+
 def test_the_ways_to_a_logarithm_agree():
     assert math.log2(int(COUNT)) == pytest.approx(float(sympy.log(COUNT.evalf(), 2).evalf()))
     assert math.log2(COUNT / 2**1000) == pytest.approx(math.log2(int(COUNT)) - 1000)

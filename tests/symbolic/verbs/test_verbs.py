@@ -22,6 +22,7 @@ GAUSS = q**4 + q**3 + 2 * q**2 + q + 1
         (2 ** (3 * m) / V(2, m, 3, 1), m, oo),
         (V(q, 4, 4, 1) / q**7, q, 1),
         (V(q, m, 3, 1) / q**m, m, q**2 + q + 1),
+        (V(x, m, 3, 1) / x**m, m, x**2 + x + 1),
         (V(3, m, 3, 1) - 13 * 3**m, m, -12),
         (qinteger(n, Rational(1, 2)), n, 2),
         (qbinomial(2 * n, n, 2) / 2 ** (n**2), n, 1 / invertible_fraction(2)),
@@ -103,6 +104,8 @@ def test_verbs_of_algebra_use_the_closed_form():
     assert simplify(gauss - GAUSS) == 0 and simplify(gauss) == gauss
     assert gauss.doit() == sympy.factor(gauss) == sympy.factor(GAUSS)
     assert Poly(gauss, q) == Poly(gauss) == Poly(GAUSS, q) and sympy.degree(gauss, q) == 4
+    assert sympy.div(gauss, q**2 + 1, q) == (q**2 + q + 1, 0) and sympy.poly(gauss, q) == Poly(GAUSS)
+    assert sympy.gcd(gauss, qinteger(4, q)) == q**2 + 1
     assert sympy.expand(gauss.diff(q)) == GAUSS.diff(q)
     assert sympy.factor(V(q, m, n, 1) - 1) == (q**m - 1) * (q**n - 1) / (q - 1)
     assert Sum(rm.sphere_size(q, m, n, k), (k, 0, n)).doit() == q ** (m * n)
