@@ -1,18 +1,22 @@
 """Rational functions on FLINT polynomials, in generators that are added as they are met."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 import sympy
-from flint import fmpz_mpoly_ctx
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_poly
 from sympy import Expr, S
 
 from rankmetric._arguments import LimitError
+from rankmetric.symbolic.algebra._budget import spend
 
 #: The most pairs of terms that one product of polynomials may take.
 MAX_PRODUCT_PAIRS = 2 * 10**9
 MAX_DEGREE = 10**6
+_SMALL = 1000
+_FEW_ROOTS = 12
 
 
 class Undefined(ArithmeticError):
@@ -71,6 +75,7 @@ class Field:
         if bottom.is_zero():
             raise Undefined
         if not bottom.is_one():
+            spend(_gcd_cost(top, bottom))
             common = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
             top, bottom = top / common, bottom / common
         return Fraction(self, top, bottom)
@@ -111,7 +116,47 @@ def _times(first: Any, second: Any) -> Any:
             f"the closed form needs a product of polynomials with {len(first)} and {len(second)} terms; "
             f"the limit is {MAX_PRODUCT_PAIRS} pairs of terms"
         )
+    pairs = len(first) * len(second)
+    if pairs > _SMALL:
+        # FLINT multiplies dense polynomials in about the time that it takes to write the result.
+        box = math.prod(int(x + y) + 1 for x, y in zip(first.degrees(), second.degrees(), strict=True))
+        spend(min(pairs // 50, 2 * box))
     return first * second
+
+
+def _gcd_cost(first: Any, second: Any) -> int:
+    return 5 + (len(first) + len(second)) * (1 if min(len(first), len(second)) == 1 else 3)
+
+
+def factoring_cost(polynomial: Any) -> int:
+    degree = int(polynomial.total_degree())
+    return 50 + len(polynomial) * (10 + degree // 4) + (degree**2 // 4 if len(polynomial) > 1 else 0)
+
+
+@lru_cache(maxsize=2048)
+def _cyclotomic(context: Any, position: int, order: int) -> Any:
+    before, after = (0,) * position, (0,) * (context.nvars() - position - 1)
+    coefficients = enumerate(fmpz_poly.cyclotomic(order).coeffs())
+    return context.from_dict({(*before, degree, *after): value for degree, value in coefficients if value})
+
+
+def factorise(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:
+    is_binomial = len(polynomial) == 2 and polynomial.coeffs() == [1, -1]
+    if is_binomial and not any(polynomial.monomial(1)) and sum(map(bool, polynomial.degrees())) == 1:
+        order = int(polynomial.total_degree())
+        position = list(polynomial.degrees()).index(order)
+        if order > _FEW_ROOTS:
+            spend(10 * order)
+            return 1, [(_cyclotomic(polynomial.context(), position, x), 1) for x in sympy.divisors(order)]
+    spend(factoring_cost(polynomial))
+    try:
+        return polynomial.factor()
+    except OverflowError:
+        # python-flint 0.9 cannot sort integer factors with long coefficients, but it can rational ones.
+        context = polynomial.context()
+        content, factors = fmpq_mpoly(polynomial, fmpq_mpoly_ctx.from_context(context)).factor()
+        whole = ((context.from_dict({x: y.p for x, y in factor.terms()}), count) for factor, count in factors)
+        return content.p, list(whole)
 
 
 class Fraction:
@@ -142,6 +187,7 @@ class Fraction:
     def __add__(self, other: "Fraction") -> "Fraction":
         if self.bottom == other.bottom:
             return self.field.quotient(self.top + other.top, self.bottom)
+        spend(_gcd_cost(self.bottom, other.bottom))
         common = self.bottom.gcd(other.bottom)
         mine, theirs = self.bottom / common, other.bottom / common
         return self.field.quotient(_times(self.top, theirs) + _times(other.top, mine), mine * other.bottom)
@@ -176,7 +222,7 @@ class Fraction:
 
     def factors(self) -> tuple[sympy.Rational, list[tuple["Fraction", int]]]:
         """Return the rational content, and the irreducible factors with their signed multiplicities."""
-        (above, upper), (below, lower) = self.top.factor(), self.bottom.factor()
+        (above, upper), (below, lower) = factorise(self.top), factorise(self.bottom)
         signed = [*upper, *((factor, -count) for factor, count in lower)]
         content = sympy.Rational(int(above), int(below))
         return content, [(self.field.polynomial(factor), int(count)) for factor, count in signed]

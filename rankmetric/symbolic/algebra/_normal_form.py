@@ -14,15 +14,18 @@ from rankmetric._supply import supplied
 from rankmetric.symbolic.algebra._budget import spend
 from rankmetric.symbolic.algebra._fractions import Field, Fraction, Undefined
 from rankmetric.symbolic.algebra._powers import Powers
-from rankmetric.symbolic.algebra._readable import expanded, factored, size
+from rankmetric.symbolic.algebra._readable import expanded, factored, factored_product, size
 from rankmetric.symbolic.algebra._region import Region, Row, as_row, opposite
 from rankmetric.symbolic.algebra._setting import Setting
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._qbinomial import qbinomial
-from rankmetric.symbolic.functions._substitution import LOOPS, rebuild
+from rankmetric.symbolic.functions._substitution import LOOPS, peel, rebuild, substitute
 
 #: How far inside a region a typical point lies.
 _MARGIN = 8
+MAX_WRITTEN_TERMS = 10**4
+_MANY_FACTORS = 24
+_STEPS_A_FACTOR = 500
 
 
 class Mode(Enum):
@@ -52,6 +55,12 @@ def _has_nested_sums(definition: Expr, inside: bool = False) -> bool:
         return True
     parts = (function._definition() for function in definition.atoms(SpecialFunction))
     return any(_has_nested_sums(x, inside or definition.has(sympy.Sum)) for x in parts if x is not None)
+
+
+def _has_singular_base(function: SpecialFunction) -> bool:
+    """At 0 and at the roots of unity, the quotients in the definitions are 0/0."""
+    base = dict(zip(function.parameters, function.args, strict=True)).get("q", S(2))
+    return bool(base.is_number and abs(base) in (0, 1))
 
 
 class _NoClosedForm(Exception):
@@ -89,7 +98,50 @@ class Algebra:
             self._shown[expr] = self._readable(expr)
         return self._shown[expr]
 
+    def _written_factors(self, expr: Expr) -> list[tuple[Expr, int]]:
+        """Return ``expr`` as powers of factors, with its products of fixed length written out."""
+        parts: list[tuple[Expr, int]] = []
+        if expr.is_Mul:
+            parts = [(factor, 1) for factor in expr.args]
+        elif expr.is_Pow and expr.exp.is_Integer:
+            parts = [(expr.base, int(expr.exp))]
+        elif isinstance(expr, sympy.Product):
+            term, index, low, high = peel(expr)
+            if (count := high - low + 1).is_Integer and 0 < count <= MAX_WRITTEN_TERMS:
+                spend(_STEPS_A_FACTOR * int(count))
+                parts = [(substitute(term, {index: low + step}), 1) for step in range(count)]
+        elif (
+            isinstance(expr, SpecialFunction)
+            and not hasattr(expr, "_reduced")
+            and not _has_singular_base(expr)
+        ):
+            definition = self._definition(expr)
+            found = [] if definition is None else self._written_factors(definition)
+            return (
+                found if found and not any(x.has(*LOOPS, SpecialFunction) for x, _ in found) else [(expr, 1)]
+            )
+        return [(x, power * own) for part, power in parts for x, own in self._written_factors(part)] or [
+            (expr, 1)
+        ]
+
+    def _long_product(self, expr: Expr) -> Expr | None:
+        """Factor a long product one factor at a time: multiplied out, it could take minutes to take apart."""
+        factors = self._written_factors(expr)
+        if sum(factor.is_Add for factor, _ in factors) <= _MANY_FACTORS:
+            return None
+        try:
+            values = [(factor, self(factor), power) for factor, power in factors]
+        except Undefined:
+            return None
+        opaque, plain = sympy.sift(values, lambda x: _has_opaque_part(x[1]), binary=True)
+        if len(opaque) > _MANY_FACTORS or not all(value for _, value, _ in values):
+            return None
+        rest = self.closed(sympy.Mul(*(factor**power for factor, _, power in opaque)))
+        return rest * factored_product(self.field, [(value, power) for _, value, power in plain])
+
     def _readable(self, expr: Expr) -> Expr:
+        if self.mode is Mode.CLOSE and not expr.is_Add and (product := self._long_product(expr)) is not None:
+            return product
         whole = factored(self(expr))
         if self.mode is not Mode.CLOSE or not _has_opaque_part(self(expr)):
             return whole
@@ -210,9 +262,7 @@ class Algebra:
             reduced = function._reduced(lambda form: self.region.implies(as_row(sympy.S(form))))
             if reduced is not None:
                 return self(reduced)
-        base = dict(zip(function.parameters, function.args, strict=True)).get("q", S(2))
-        # At 0 and at the roots of unity, the quotients in the definitions are 0/0.
-        definition = None if base.is_number and abs(base) in (0, 1) else self._definition(function)
+        definition = None if _has_singular_base(function) else self._definition(function)
         if definition is None:
             return self.field.generator(function)
         outer = self.in_definition, self.unfolds

@@ -6,11 +6,14 @@ from typing import Any
 import sympy
 from sympy import Add, Expr, Mul, S
 
-from rankmetric.symbolic.algebra._fractions import Field, Fraction, Generator
+from rankmetric.symbolic.algebra._budget import spend, work_left
+from rankmetric.symbolic.algebra._fractions import Field, Fraction, Generator, factoring_cost, factorise
 
 #: Past this degree FLINT's factorisation can take minutes, so only the content is taken out.
 MAX_FACTORED_DEGREE = 2000
 _SHORT = 60
+_FEW = 4
+_STEPS_A_TERM = 150
 
 
 @lru_cache(maxsize=4096)
@@ -41,7 +44,25 @@ def _tidy(exponent: Expr) -> Expr:
 
 
 def _terms(field: Field, polynomial: Any) -> Expr:
+    spend(_STEPS_A_TERM * len(polynomial))
     return Add(*(int(value) * _monomial(field, degrees) for degrees, value in polynomial.terms()))
+
+
+@lru_cache(maxsize=4096)
+def _term_of(symbol: Expr, degree: int, value: int) -> Expr:
+    return value * symbol**degree
+
+
+def _in_one_symbol(field: Field, polynomial: Any) -> Expr | None:
+    """Return a long polynomial in one symbol, such as a cyclotomic one, in less time than ``_terms``."""
+    used = [position for position, degree in enumerate(polynomial.degrees()) if degree > 0]
+    if len(polynomial) <= _FEW or len(used) != 1 or _is_outer(field.generators[used[0]]):
+        return None
+    spend(_STEPS_A_TERM * len(polynomial) // 4)
+    pairs = [(int(value), int(degrees[used[0]])) for degrees, value in polynomial.terms()]
+    # This is nearly SymPy's own order, which leaves it little to sort.
+    pairs.sort(key=lambda pair: (pair[0] != 1, pair))
+    return Add(*(_term_of(field.generators[used[0]].base, degree, value) for value, degree in pairs))
 
 
 def expanded(value: Fraction) -> Expr:
@@ -62,8 +83,8 @@ def _collected(field: Field, polynomial: Any) -> Expr:
 
 
 def _factors(polynomial: Any) -> tuple[int, list[tuple[Any, int]]]:
-    if polynomial.total_degree() <= MAX_FACTORED_DEGREE:
-        content, factors = polynomial.factor()
+    if polynomial.total_degree() <= MAX_FACTORED_DEGREE and factoring_cost(polynomial) <= work_left() // 2:
+        content, factors = factorise(polynomial)
         return int(content), factors
     monomial = polynomial.term_content()
     content = monomial.leading_coefficient()
@@ -71,18 +92,31 @@ def _factors(polynomial: Any) -> tuple[int, list[tuple[Any, int]]]:
 
 
 def _product(value: Fraction) -> Expr:
-    field = value.field
-    number, degrees, irreducibles = S.One, [0] * field.context.nvars(), []
-    for polynomial, side in ((value.top, 1), (value.bottom, -1)):
+    return factored_product(value.field, [(value, 1)])
+
+
+def factored_product(field: Field, powers: list[tuple[Fraction, int]]) -> Expr:
+    """Return a product of powers of fractions, none of them 0, in irreducible factors."""
+    number, degrees = S.One, [0] * field.context.nvars()
+    irreducibles: dict[str, tuple[Any, int]] = {}
+    for polynomial, side in (
+        x for value, power in powers for x in ((value.top, power), (value.bottom, -power))
+    ):
         content, factors = _factors(polynomial)
         number *= sympy.Integer(content) ** side
         for factor, count in factors:
             if len(factor) == 1 and factor.leading_coefficient() == 1:
                 degrees = [a + side * count * b for a, b in zip(degrees, factor.degrees(), strict=True)]
             else:
-                irreducibles.append((factor, int(side * count)))
+                irreducibles[str(factor)] = (
+                    factor,
+                    irreducibles.get(str(factor), (0, 0))[1] + int(side * count),
+                )
     parts = []
-    for factor, count in irreducibles:
+    for factor, count in (pair for pair in irreducibles.values() if pair[1]):
+        if factor.leading_coefficient() > 0 and (plain := _in_one_symbol(field, factor)) is not None:
+            parts.append(plain**count)
+            continue
         divisor = _divisor(field, factor, count, degrees)
         if divisor is None:
             sign = _leading_sign(field, factor)

@@ -1,6 +1,7 @@
 """Closed forms of counts, bounds, sums and products."""
 
 import contextlib
+from rankmetric.symbolic.forms._relations import with_relations
 from functools import lru_cache
 from typing import Any
 
@@ -129,7 +130,7 @@ def closed_form(expr: Any, given: Any = ()) -> Any:
         if inner.has(sympy.nan, sympy.zoo) and not inner.has(sympy.Piecewise):
             raise Undefined
         with metered():
-            closed = _factored(setting, inner)
+            closed = _factored(setting, with_relations(setting, inner, []))
             if (summed_up := with_sums_closed(setting, closed, [])) != closed:
                 closed = _tidied(setting, summed_up)
         return setting.outward(closed)

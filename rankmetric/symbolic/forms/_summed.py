@@ -1,16 +1,19 @@
 """The value of an expression with sums and products, as one proved formula without them."""
 
+import contextlib
 from typing import NamedTuple
 
 import sympy
 from sympy import Basic, Expr, S
 
-from rankmetric.symbolic.algebra._budget import announce
+from rankmetric.symbolic.algebra._budget import announce, metered
+from rankmetric.symbolic.functions._substitution import LOOPS
 from rankmetric.symbolic.algebra._setting import Setting
 from rankmetric.symbolic.certificates._rules import Claim
 from rankmetric.symbolic.forms._paper import paper_forms
 from rankmetric.symbolic.telescoping._derivation import Derivation, derive
-from rankmetric.symbolic.telescoping._reduction import Reducer, pruned
+from rankmetric.symbolic.telescoping._reduction import Reducer
+from rankmetric.symbolic.telescoping._survey import pruned
 from rankmetric.symbolic.terms._conditions import complement
 from rankmetric.symbolic.terms._pieces import Piece, collect, substitute
 from rankmetric.symbolic.terms._polyhedra import (
@@ -30,6 +33,8 @@ from rankmetric.symbolic.terms._statement import Case, Statement
 
 _MAX_CELLS = 60
 _MAX_PROOFS = 3
+#: The share of the budget for a sum with many indices, which seldom closes.
+_DEEP_SHARE = 0.2
 #: A cell at most this wide is tested one layer at a time.
 _LAYERS = 4
 
@@ -157,16 +162,23 @@ class _Fitting:
         return [sympy.Piecewise(*reversed(pairs))] if pairs else []
 
 
-def summed(setting: Setting, expr: Expr) -> tuple[Expr, Derivation]:
-    """Return a formula for ``expr`` and its proof, or raise Unsupported."""
-    announce("seeking a closed form")
+def _proved_formula(statement: Statement, deep: bool) -> tuple[Expr, Derivation]:
     try:
-        formulas = _Fitting(Statement(setting, expr)).formulas()
+        formulas = _Fitting(statement).formulas()
     except ZeroDivisionError:
         formulas = []
     for formula in formulas[:_MAX_PROOFS]:
-        try:
-            return formula, derive(Statement(setting, expr, value=formula))
-        except Unsupported:
-            continue
+        with contextlib.suppress(Unsupported):
+            if not formula.has(*LOOPS):
+                return formula, derive(Statement(statement.setting, statement.expr, value=formula, deep=deep))
     raise Unsupported("no closed form was found")
+
+
+def summed(setting: Setting, expr: Expr) -> tuple[Expr, Derivation]:
+    """Return a formula for ``expr`` and its proof, or raise Unsupported."""
+    announce("seeking a closed form")
+    statement = Statement(setting, expr)
+    if statement.is_too_deep and any(part.has(*LOOPS) for part in statement.opaque):
+        with metered(_DEEP_SHARE):
+            return _proved_formula(Statement(setting, expr, deep=True), True)
+    return _proved_formula(statement, False)

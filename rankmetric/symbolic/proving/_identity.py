@@ -1,6 +1,9 @@
 """The identity check."""
 
 import contextlib
+import itertools
+from functools import partial
+from rankmetric.symbolic.forms._relations import Relation, with_relations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -47,19 +50,28 @@ class Prover:
         #: Where the normal forms differed, and why the first method failed.
         self.gap: Region | None = None
         self.reason = ""
+        self._is_too_deep = False
 
     def prove(self, left: Expr, right: Expr) -> Sequence[Step] | None:
-        methods = [self._by_normal_form, self._by_recurrence]
+        used: list[Relation] = []
+        left, right = with_relations(self.setting, sympy.Tuple(left, right), used)
+        first = [step(f"{why},", show=[self._equation(*pair)]) for *pair, why in used]
+        methods: list[Any] = [self._by_normal_form, self._by_recurrence]
         has_sums = has_open_sum(sympy.Tuple(left, right))
-        for method in [*reversed(methods), self._by_closing] if has_sums else methods:
+        for method in [*reversed(methods), self._by_deep_recurrence, self._by_closing] if has_sums else methods:
             try:
                 with metered(0.8):
-                    return method(left, right)
+                    rest = method(left, right)
             except OutOfWork as error:
                 self.reason = str(error)
             except Unsupported as error:
                 self.reason = self.reason or str(error)
+            else:
+                return Deferred(partial(itertools.chain, first, rest))
         return None
+
+    def _equation(self, left: Expr, right: Expr) -> Basic:
+        return sympy.Eq(self.setting.outward(left), self.setting.outward(right), evaluate=False)
 
     def _by_normal_form(self, left: Expr, right: Expr) -> Sequence[Step]:
         announce("comparing normal forms")
@@ -81,14 +93,21 @@ class Prover:
         where = f" in each of {cases} cases of the signs of the indices" * (cases > 1)
         return [step(f"Written out, the two sides are the same rational function{where}.")]
 
-    def _by_recurrence(self, left: Expr, right: Expr) -> Sequence[Step]:
-        statement, first = Statement(self.setting, left - right), []
+    def _by_deep_recurrence(self, left: Expr, right: Expr) -> Sequence[Step]:
+        """Write out the functions that are sums of many indices too, which costs much more."""
+        if not self._is_too_deep:
+            raise Unsupported(self.reason)
+        return self._by_recurrence(left, right, deep=True)
+
+    def _by_recurrence(self, left: Expr, right: Expr, deep: bool = False) -> Sequence[Step]:
+        statement, first = Statement(self.setting, left - right, deep=deep), []
+        self._is_too_deep = statement.is_too_deep
         terms = sympy.Add.make_args(left - right)
         factors = (x for term in terms for x in sympy.Mul.make_args(term) if x in statement.opaque)
         below = dict(sorted((x.args for x in factors if x.is_Pow and x.exp.is_Integer), key=lambda x: -x[1]))
         if below := {base: -exponent for base, exponent in below.items() if exponent < 0}:
             common = sympy.Mul(*(base**exponent for base, exponent in below.items()))
-            statement = Statement(self.setting, sympy.Add(*(term * common for term in terms)))
+            statement = Statement(self.setting, sympy.Add(*(term * common for term in terms)), deep=deep)
             first = [step("Multiply both sides by their denominator ", self.setting.outward(common), ".")]
         derivation = derive(statement)
         if not derivation.parts:
@@ -105,8 +124,7 @@ class Prover:
 
         def steps() -> Iterator[Step]:
             for total, value, derivation in lemmas:
-                identity = sympy.Eq(*map(self.setting.outward, (total, value)), evaluate=False)
-                yield step("First,", show=[identity], steps=explain(derivation))
+                yield step("First,", show=[self._equation(total, value)], steps=explain(derivation))
             yield from rest
 
         return Deferred(steps)

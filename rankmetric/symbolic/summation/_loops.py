@@ -1,27 +1,22 @@
 """The normal form of a sum or a product. Reversed limits follow Karr's convention, as in SymPy."""
 
-from typing import TYPE_CHECKING
-
 import sympy
 from sympy import Expr, S
 
 from rankmetric._arguments import LimitError
 from rankmetric.symbolic.algebra._fractions import Fraction, Undefined
+from rankmetric.symbolic.algebra._normal_form import MAX_WRITTEN_TERMS, Algebra
 from rankmetric.symbolic.algebra._readable import factored
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import peel, substitute
 from rankmetric.symbolic.summation._products import symbolic_product
 from rankmetric.symbolic.summation._sums import symbolic_sum, without_zero_terms
 
-if TYPE_CHECKING:
-    from rankmetric.symbolic.algebra._normal_form import Algebra
-
-MAX_WRITTEN_TERMS = 10**4
 #: A loop longer than this is first tried as if its limits were symbols.
 _FEW_TERMS = 200
 
 
-def translate_loop(algebra: "Algebra", loop: Expr) -> Fraction:
+def translate_loop(algebra: Algebra, loop: Expr) -> Fraction:
     """Return a sum or a product in closed form, or else as a generator with its term in closed form."""
     term, index, low, high = peel(loop)
     low, high = algebra.index(low), algebra.index(high)
@@ -53,14 +48,14 @@ def translate_loop(algebra: "Algebra", loop: Expr) -> Fraction:
     return algebra.field.generator(loop, key=loop.as_dummy())
 
 
-def _may_divide_by_zero(algebra: "Algebra", term: Expr, index: Expr) -> bool:
+def _may_divide_by_zero(algebra: Algebra, term: Expr, index: Expr) -> bool:
     """Return whether the terms have a common denominator that may be 0."""
     _, factors = algebra.field.polynomial(algebra(term).bottom).factors()
     common = (factor for factor, _ in factors if not factor.depends_on(index))
     return any(algebra.powers.zero_condition(factor) is not sympy.false for factor in common)
 
 
-def _unless_empty(algebra: "Algebra", value: Fraction, count: Expr, loop: Expr) -> Fraction:
+def _unless_empty(algebra: Algebra, value: Fraction, count: Expr, loop: Expr) -> Fraction:
     """Give the empty loop its own case: it has a value even where its terms have none."""
     if algebra.truth(sympy.Eq(count, 0)) is False:
         return value
@@ -70,7 +65,7 @@ def _unless_empty(algebra: "Algebra", value: Fraction, count: Expr, loop: Expr) 
     return algebra.field.generator(cases) if cases.has(qpochhammer) else algebra(cases)
 
 
-def _written_out(algebra: "Algebra", loop: Expr, low: Expr, count: int) -> Fraction:
+def _written_out(algebra: Algebra, loop: Expr, low: Expr, count: int) -> Fraction:
     if abs(count) > MAX_WRITTEN_TERMS:
         raise LimitError(f"{loop} has {abs(count)} terms to write out; the limit is {MAX_WRITTEN_TERMS}")
     term, index, _, _ = peel(loop)

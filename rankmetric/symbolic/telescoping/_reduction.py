@@ -5,111 +5,27 @@ A closed form found here is a guess, which the checker has yet to confirm.
 
 from typing import Any
 
-from rankmetric.symbolic.algebra._budget import announce, spend
-from rankmetric.symbolic.certificates._rules import Claim, Induction, Lemma, Reindex, Rejected, Rule
-from rankmetric.symbolic.telescoping._gosper import alone, distance
+from rankmetric.symbolic.algebra._budget import announce
+from rankmetric.symbolic.certificates._rules import Claim, Lemma, Reindex, Rejected, Rule
+from rankmetric.symbolic.telescoping._first_order import FirstOrder
+from rankmetric.symbolic.telescoping._nested import InnerSums
+from rankmetric.symbolic.telescoping._survey import free_variables, is_false, pinned, walls_by_merit
 from rankmetric.symbolic.telescoping._symmetry import shears, symmetrised
 from rankmetric.symbolic.telescoping._zeilberger import Telescoper, antidifference, telescoper
-from rankmetric.symbolic.terms._pieces import MAX_WIDTH, Piece, collect, partition, substitute
+from rankmetric.symbolic.terms._pieces import MAX_WIDTH, Piece, collect, substitute
 from rankmetric.symbolic.terms._polyhedra import (
-    EVERYWHERE,
-    Form,
     Rows,
-    add,
-    equation,
-    is_empty,
-    moved,
     plus,
     project,
     rows_of,
-    solved,
     thin_rows,
-    times,
     without_redundant,
 )
-from rankmetric.symbolic.terms._products import NeedsResidue, binomial_multiple, floor_of, product
-from rankmetric.symbolic.terms._rational import Rational, Unsupported
-from rankmetric.symbolic.terms._roots import avoiding, poles
+from rankmetric.symbolic.terms._products import NeedsResidue
+from rankmetric.symbolic.terms._rational import Unsupported
 from rankmetric.symbolic.terms._term import Term
 
-NONE: frozenset[int] = frozenset()
 _MAX_STEPS = 60
-
-
-def free_variables(pieces: list[Piece], claim: Claim) -> list[int]:
-    """Return the free variables that the sums depend on, other than through a factor in front."""
-    found: set[int] = set()
-    for piece in pieces:
-        if not piece.indices:
-            found |= piece.term.shape_variables()
-            continue
-        forms = [*piece.rows, *((*slope, 0) for _, slope in piece.term.runs)]
-        found |= {v for form in forms if piece.has_index(form) for v in claim.free if form[v]}
-        parts = [x.variables for x in (*piece.term.powers.values(), *piece.term.coefficient.factors)]
-        parts.append(piece.term.coefficient.ring.variables_of(piece.term.coefficient.top))
-        found = found.union(*(part for part in parts if part & piece.indices))
-    return sorted(found & claim.free)
-
-
-def walls_by_merit(claim: Claim, variables: list[int]) -> list[tuple[int, int]]:
-    """Return variables with a direction, or 0 if they have no first value. Easy starts come first."""
-    ranked = []
-    for variable in variables:
-        options = []
-        for direction in (1, -1):
-            walls = [row for row in claim.region if row[variable] * direction > 0]
-            starts = [piece.rows | claim.region | equation(wall) for wall in walls for piece in claim.pieces]
-            wide = sum(
-                not is_empty(rows)
-                and not any(piece.has_index(row) for _, row in thin_rows(rows, piece.rows, MAX_WIDTH))
-                for rows, piece in zip(starts, claim.pieces * len(walls), strict=True)
-                if piece.indices
-            )
-            steep = sum(abs(wall[variable]) > 1 for wall in walls)
-            options += [((wide, steep, direction < 0, len(walls)), variable, direction)] * bool(walls)
-        ranked.append(min(options, default=((len(claim.pieces), 9, True, 0), variable, 0)))
-    return [(variable, direction) for _, variable, direction in sorted(ranked)]
-
-
-def pinned(piece: Piece, claim: Claim) -> tuple[int, int] | None:
-    """Return a variable and a modulus whose residue would free an index that has few values, as in 2k = n."""
-    for _, row in thin_rows(piece.rows | claim.region, piece.rows, MAX_WIDTH):
-        if piece.has_index(row):
-            divisor = min(abs(row[index]) for index in piece.indices if row[index])
-            try:
-                floor_of(row, divisor)
-            except NeedsResidue as need:
-                if need.variable in claim.free:
-                    return need.variable, need.modulus
-    return None
-
-
-def pruned(pieces: list[Piece], region: Rows) -> list[Piece]:
-    """Return pieces without indices on disjoint cells, leaving out thin cells on which they cancel."""
-    found = []
-    for rows, terms in partition(pieces, region):
-        cell = [Piece(NONE, without_redundant(rows, region), term) for term in terms]
-        thin = (
-            thin_rows(
-                rows | region, [row for row in rows | region if 1 in row[:-1] or -1 in row[:-1]], MAX_WIDTH
-            )
-            if terms
-            else []
-        )
-        if not thin:
-            found += cell
-            continue
-        extent, row = thin[0]
-        variable = min(v for v, weight in enumerate(row) if abs(weight) == 1)
-        for form in (plus(row, -value) for value in range(extent + 1)):
-            there = moved(rows | region, variable, solved(form, variable))
-            lower = (
-                pruned(substitute(cell, variable, solved(form, variable), there), there)
-                if not is_empty(there)
-                else []
-            )
-            found += [piece.within(rows | equation(form)) for piece in lower]
-    return found
 
 
 class Reducer:
@@ -117,6 +33,8 @@ class Reducer:
 
     def __init__(self) -> None:
         self._failed: dict[Any, Term] = {}
+        self._inner: dict[Any, InnerSums] = {}
+        self._first_order = FirstOrder(self.closed, self.telescoped)
 
     def _once(self, piece: Piece, task: Any, attempt: Any) -> Any:
         key = id(piece.term), piece.indices, task
@@ -136,10 +54,31 @@ class Reducer:
     def recurrence(
         self, piece: Piece, variable: int, direction: int, order: int, claim: Claim
     ) -> Telescoper | None:
-        if len(piece.indices) > 1:
-            return None
         task = variable, direction, order
+        if len(piece.indices) > 1:
+            return self._once(piece, task, lambda: self._nested(piece, *task, claim.region))
         return self._once(piece, task, lambda: telescoper(piece, *task, claim.region))
+
+    def _nested(
+        self, piece: Piece, variable: int, direction: int, order: int, region: Rows
+    ) -> Telescoper | None:
+        """Use the first outer index for which the inner sums have short recurrences."""
+        for outer in sorted(piece.indices):
+            key = id(piece.term), piece.indices, "outer", outer
+            if key not in self._failed:
+                try:
+                    if key not in self._inner:
+                        self._inner[key] = InnerSums(piece, outer)
+                    return self._inner[key].telescoper(variable, direction, order, region)
+                except Unsupported:
+                    self._failed[key] = piece.term
+        return None
+
+    def telescoped_by_recurrence(self, piece: Piece, claim: Claim) -> list[Rule] | None:
+        """Return steps by which a sum of sums telescopes, as in the formula of Christoffel and Darboux."""
+        announce("telescoping by the recurrence of an inner sum")
+        found = self.recurrence(piece, min(claim.free, default=0), 1, 0, claim)
+        return None if found is None else list(found.steps)
 
     def inner_sum_closed(self, piece: Piece, claim: Claim) -> list[Rule] | None:
         """Return steps that close a multiple sum over one index, in any order or along a diagonal."""
@@ -163,7 +102,7 @@ class Reducer:
         region, free = rows_of(claim.region | rows), claim.free | outer.indices
         statement = [Piece(frozenset({index}), piece.rows, inner)]
         try:
-            closed = self.closed(Claim.of(statement, region, free))
+            closed = self.closed(Claim.of(statement, region, free), 1)
             if closed is None or not outer.is_valid(claim.region, claim.free):
                 return None
             statement += [part.negated() for part in closed]
@@ -184,16 +123,14 @@ class Reducer:
                 piece = sums[0]
                 steps = None if self._is_thin(piece, claim) else self.telescoped(piece, claim)
                 if steps is None and len(piece.indices) > 1 and not self._is_thin(piece, claim):
-                    steps = self.inner_sum_closed(piece, claim)
-                    if steps is None:
-                        return None
+                    steps = self.inner_sum_closed(piece, claim) or self.telescoped_by_recurrence(piece, claim)
                 if steps is None and (value := self._value(piece, claim, depth)) is not None:
                     done += value
                     claim = claim._replace(pieces=[x for x in claim.pieces if x is not piece])
                     continue
                 for step in steps or [symmetrised(piece)]:
                     if step is None:
-                        return self._by_parity(piece, claim)
+                        return None if depth else self._by_parity(piece, claim)
                     claim = step.remainder(claim) if isinstance(step, Lemma) else step.premises(claim)[0]
         except (Unsupported, Rejected, ZeroDivisionError):
             pass
@@ -221,7 +158,9 @@ class Reducer:
         if not any(x.indices for x in own.pieces):
             return [x.within(rows) for x in own.pieces]
         if thin := thin_rows(own.region, own.region, MAX_WIDTH):
-            parts = [self._on_plane(own, plus(thin[0][1], -x), depth) for x in range(thin[0][0] + 1)]
+            parts = [
+                self._first_order.on_plane(own, plus(thin[0][1], -x), depth) for x in range(thin[0][0] + 1)
+            ]
             return None if None in parts else [x.within(rows) for part in parts for x in part or ()]
         shadow = own.pieces[0].rows
         for index in piece.indices:
@@ -234,152 +173,14 @@ class Reducer:
         for variable, direction in options if len(own.pieces) == 1 else ():
             found = self.recurrence(own.pieces[0], variable, direction, 1, own) if direction else None
             try:
-                if found is not None and (value := self._solved(own, found, depth)) is not None:
-                    return [x.within(rows) for x in value]
-            except Unsupported:
+                value = None if found is None else self._first_order.solve(own, found, depth)
+                wrong = value is None or is_false(own._replace(pieces=own.pieces + [x.negated() for x in value]))
+                if not wrong:
+                    return [x.within(rows) for x in value or ()]
+            except (Unsupported, ZeroDivisionError):
                 continue
             except NeedsResidue as need:
                 postponed = postponed or need
         if postponed is not None:
             raise postponed
         return None
-
-    def _on_plane(
-        self, claim: Claim, form: Form, depth: int, variable: int | None = None
-    ) -> list[Piece] | None:
-        """Return the value where a form is 0, in the other variables."""
-        if variable is None:
-            variable = min((v for v in claim.free if form[v]), key=lambda v: abs(form[v]))
-        value = floor_of((*form[:variable], 0, *form[variable + 1 :]), abs(form[variable]))
-        value = times(value, -1 if form[variable] > 0 else 1)
-        found = self.closed(claim.at(variable, value, claim.free - {variable}), depth + 1)
-        return None if found is None else [piece.within(equation(form)) for piece in found]
-
-    def _solved(self, claim: Claim, found: Telescoper, depth: int) -> list[Piece] | None:
-        """Solve a recurrence of first order on each cell that its singular points cut from the region."""
-        variable, direction, (early, late), steps = found
-        ring = late.ring
-        step = Induction(variable, direction, found.coefficients).step(claim)
-        for rule in steps:
-            step = rule.premises(step)[0]
-        right = self.closed(step, depth + 1)
-        if right is None:
-            return None
-        ratio, front = _without_polynomials((-early / late).factored(), variable, direction)
-        right = [
-            x.scaled((late * front.shifted(variable, direction)) ** -1) for x in pruned(right, step.region)
-        ]
-        singular = Rational(
-            ring,
-            ring.unity,
-            {x: -1 for x in late.factors if binomial_multiple(ring, x) is not None or x.number < ring.size},
-        )
-        cells, planes = [EVERYWHERE], []
-        for form in poles(singular, step.region):
-            if form[variable]:
-                form = times(form, 1 if form[variable] * direction > 0 else -1)
-                cells = [rows_of([*rows, x]) for rows in cells for x in (plus(form, -1), times(form, -1))]
-            else:
-                planes += [(rows, form) for rows in cells]
-                cells = [part for rows in cells for part in avoiding(rows, [form], claim.region)]
-        values = [
-            self._on_plane(Claim.of(claim.pieces, claim.region | rows, claim.free), x, depth)
-            for rows, x in planes
-        ]
-        values = [
-            None if x is None else [y.within(rows) for y in x]
-            for x, (rows, _) in zip(values, planes, strict=True)
-        ]
-        for cell in cells:
-            region = without_redundant(rows_of(claim.region | cell), EVERYWHERE)
-            walls = (
-                sorted(row for row in region if row[variable] * direction > 0) if not is_empty(region) else []
-            )
-            walls = [floor_of(wall, abs(wall[variable])) for wall in walls]
-            for position, wall in enumerate(walls):
-                nearest = (plus(add(other, wall, -1), -(i < position)) for i, other in enumerate(walls))
-                rows = rows_of([*cell, *nearest])
-                if not is_empty(region | rows):
-                    part = Claim.of(claim.pieces, region | rows, claim.free)
-                    value = self._from_wall(part, wall, variable, ratio, front, right, depth)
-                    values.append(None if value is None else [x.within(rows) for x in value])
-        return None if None in values else [piece for value in values for piece in value or ()]
-
-    def _from_wall(
-        self,
-        claim: Claim,
-        wall: Form,
-        variable: int,
-        ratio: Rational,
-        front: Rational,
-        right: list[Piece],
-        depth: int,
-    ) -> list[Piece] | None:
-        """Return front * U, where U at the next point is ratio * U + right, from the values on a wall."""
-        spend(200)
-        ring, direction, first = ratio.ring, wall[variable], solved(wall, variable)
-        start = self.closed(claim.at(variable, first, claim.free - {variable}), depth + 1)
-        spare = [v for v in reversed(range(ring.size)) if v not in claim.free]
-        if start is None or len(spare) < 2:
-            return None
-        # Steps are counted in t = direction * v, which rises.
-        inner, outer = (times(ring.variable(v), direction) for v in spare[:2])
-        last = plus(times(ring.variable(variable), direction), -1)
-        factor = Term(ratio.substitute(variable, inner))
-
-        def growth(since: Form, known: Rows) -> list[Piece]:
-            if not ratio:
-                return [Piece(NONE, equation(plus(add(last, since, -1), 1)), Term(ring.one))]
-            return product(factor, spare[0], since, last, known).pieces
-
-        scale = front / front.substitute(variable, first)
-        pieces = [
-            Piece(NONE, rows_of(x.rows | y.rows), (x.term * y.term).scaled(scale))
-            for x in start
-            for y in growth(times(first, direction), claim.region | x.rows)
-        ]
-        count = ring.variable(spare[1])
-        between = rows_of([add(count, first, -direction), add(last, count, -1)])
-        for x in substitute(right, variable, outer, claim.region | between):
-            for y in growth(plus(count, 1), claim.region | between | x.rows):
-                pieces.append(
-                    Piece(
-                        frozenset(spare[1:2]),
-                        rows_of(x.rows | y.rows | between),
-                        (x.term * y.term).scaled(front),
-                    )
-                )
-        rest = Claim.of(
-            [x._replace(term=x.term.with_coefficient(x.term.coefficient.factored())) for x in pieces],
-            claim.region,
-            claim.free,
-        )
-        while sums := [x for x in rest.pieces if x.indices]:
-            if (need := pinned(sums[0], rest)) is not None:
-                raise NeedsResidue(*need)
-            steps = self.telescoped(sums[0], rest)
-            if steps is None:
-                return None
-            rest = steps[0].premises(rest)[0]
-        return rest.pieces
-
-
-def _without_polynomials(ratio: Rational, variable: int, direction: int) -> tuple[Rational, Rational]:
-    """Return r and p with ratio = r p(v + direction)/p(v), where p takes the factors that no run can."""
-    ring, front = ratio.ring, ratio.ring.one
-    while True:
-        odd = {
-            x: c
-            for x, c in ratio.part_with(variable).factors.items()
-            if binomial_multiple(ring, x) is None and len(x.polynomial) > 1
-        }
-        pairs = ((x, y) for x in odd if odd[x] > 0 for y in odd if odd[y] < 0)
-        found = next(((steps, y) for x, y in pairs if (steps := distance(ring, x, y, variable))), None)
-        if found is None:
-            return ratio, front
-        steps, earlier = found[0] * direction, alone(ring, found[1])
-        between = ring.product(
-            earlier.shifted(variable, direction * i) for i in range(min(0, steps), max(0, steps))
-        )
-        between **= 1 if steps > 0 else -1
-        ratio, front = ratio * between / between.shifted(variable, direction), front * between

@@ -8,11 +8,12 @@ from collections.abc import Iterator
 
 from rankmetric.symbolic.algebra._budget import announce, spend
 from rankmetric.symbolic.certificates._rules import Cancel, Claim, Induction, Proof, Rule, Split, Substitute
-from rankmetric.symbolic.telescoping._reduction import Reducer, free_variables, pinned, walls_by_merit
+from rankmetric.symbolic.telescoping._reduction import Reducer
+from rankmetric.symbolic.telescoping._survey import difficulty, free_variables, is_false, pinned, walls_by_merit
 from rankmetric.symbolic.telescoping._symmetry import aligned, symmetrised
 from rankmetric.symbolic.telescoping._zeilberger import MAX_ORDER, Telescoper
 from rankmetric.symbolic.terms._pieces import MAX_WIDTH, Piece
-from rankmetric.symbolic.terms._polyhedra import plus, project, sample, solved, thin_rows, times
+from rankmetric.symbolic.terms._polyhedra import plus, project, solved, thin_rows, times
 from rankmetric.symbolic.terms._rational import Unsupported
 
 _MAX_DEPTH = 300
@@ -67,7 +68,7 @@ class Search:
 
     def _next(self, claim: Claim) -> list[Rule]:
         sums = sorted(
-            (piece for piece in claim.pieces if piece.indices), key=lambda piece: -len(piece.indices)
+            (piece for piece in claim.pieces if piece.indices), key=difficulty
         )
         if (rule := fixing(claim)) is not None:
             return [rule]
@@ -90,6 +91,8 @@ class Search:
         yield [Split(row) for piece in sums for row in sorted(piece.rows) if not piece.has_index(row)][:1]
         if is_multiple:
             yield self.reducer.inner_sum_closed(sums[0], claim)
+            self._test(claim)
+            yield self.reducer.telescoped_by_recurrence(sums[0], claim)
         yield self._induction(claim, sums[:1] if is_multiple else sums, range(1, 2))
         yield from ([step] for piece in sums if (step := symmetrised(piece)))
         self._test(claim)
@@ -104,15 +107,8 @@ class Search:
         return steps
 
     def _test(self, claim: Claim) -> None:
-        """Raise if the claim fails at one of a few points."""
-        ring = claim.pieces[0].term.coefficient.ring
-        for depth in (0, 1, 2):
-            point = sample(claim.region, sorted(claim.free), ring.size, depth)
-            there = claim
-            for variable, value in (point or {}).items():
-                there = there.at(variable, plus(ring.zero, value), there.free - {variable})
-            if point is not None and there.pieces and not any(piece.indices for piece in there.pieces):
-                raise NotZero("some terms do not cancel")
+        if is_false(claim):
+            raise NotZero("some terms do not cancel")
 
     def _induction(self, claim: Claim, pieces: list[Piece], orders: range) -> list[Rule] | None:
         for order in orders:

@@ -38,13 +38,13 @@ def antidifference(piece: Piece, index: int, region: Rows) -> Reindex | None:
     if found is None:
         return None
     try:
-        step = telescoping(piece, piece.term.with_coefficient(_reduced(found[1])), piece.rows, index, region)
+        step = telescoping(piece, piece.term.with_coefficient(reduced(found[1])), piece.rows, index, region)
     except Unsupported:
         return None
     return step if step.pieces else None
 
 
-def _reduced(value: Rational) -> Rational:
+def reduced(value: Rational) -> Rational:
     """Cancel whatever factors of the denominator divide the numerator."""
     top, factors = value.top, dict(value.factors)
     for factor in value.factors:
@@ -91,9 +91,7 @@ def telescoper(piece: Piece, variable: int, direction: int, order: int, region: 
     scale = clearing(weights)
     inside = rows_of(region | moved(region, variable, ring.variable(variable, direction * order)))
     try:
-        step = telescoping(
-            piece, piece.term.with_coefficient(_reduced(found[1] * scale)), rows, index, inside
-        )
+        step = telescoping(piece, piece.term.with_coefficient(reduced(found[1] * scale)), rows, index, inside)
     except Unsupported:
         return None
     return Telescoper(variable, direction, [weight * scale for weight in weights], [step])

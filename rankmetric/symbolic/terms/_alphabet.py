@@ -16,6 +16,8 @@ from rankmetric.symbolic.terms._term import Exponents, Kind, Term
 
 #: The variables that a translation leaves for the search to use as indices.
 SPARE = 2
+#: The most indices that one term may have, at a first try and at a second.
+FEW_INDICES, MAX_INDICES = 4, 8
 _INDEX_NAMES = "kjihuvw"
 
 
@@ -32,6 +34,7 @@ class Alphabet:
     symbolic_bases: int = 0
     primes: list[int] = field(default_factory=list)
     indices: int = 1
+    max_indices: int = FEW_INDICES
     #: For a symbol x, the sign s and the degree d for which its generator is s x**(1/d).
     roots: dict[Expr, tuple[int, int]] = field(default_factory=dict)
     #: The symbols that the indices had, by position.

@@ -180,7 +180,7 @@ def sample(rows: Rows, variables: list[int], size: int, depth: int) -> dict[int,
     for variable in variables:
         own = unit(size, variable)
         high, low = greatest(rows, own), greatest(rows, times(own, -1))
-        value = depth + len(point) % 2 if low is None else depth + len(point) % 2 - low
+        value = (depth and depth + len(point) % 2) - (low or 0)
         if high is not None:
             value = min(value, high - depth if low is None else (high - low + 1) // 2)
         point[variable] = value

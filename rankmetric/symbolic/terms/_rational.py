@@ -4,6 +4,7 @@ The factors of a q-hypergeometric term are small and known, so products cost not
 multiplies anything out.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -13,6 +14,10 @@ from rankmetric.symbolic.algebra._budget import spend
 from rankmetric.symbolic.terms._polyhedra import Form, plus, unit
 
 _MAX_FACTORED_BITS = 160
+#: A polynomial is factored up to this degree in one generator, or these sizes in several.
+_MAX_PLAIN_DEGREE = 300
+_MAX_TERMS = 150
+_MAX_AREA = 300
 
 
 class Unsupported(Exception):
@@ -20,13 +25,14 @@ class Unsupported(Exception):
 
 
 class Factor:
-    """An irreducible polynomial. Each is made once in its ring, so they compare by identity."""
+    """A primitive polynomial, irreducible unless it is long. Each is made only once in its ring."""
 
-    __slots__ = ("images", "number", "polynomial", "variables")
+    __slots__ = ("images", "is_irreducible", "number", "polynomial", "value", "variables")
 
     def __init__(self, polynomial: Any, number: int, variables: frozenset[int]) -> None:
         self.polynomial, self.number, self.variables = polynomial, number, variables
         self.images: dict[tuple[int, Form], Rational] = {}
+        self.is_irreducible, self.value = False, 0
 
     def __hash__(self) -> int:
         return self.number
@@ -51,6 +57,7 @@ class Ring:
         self.owners = [*range(size), *[None] * symbols, *[*range(size)] * (symbolic_bases + len(primes))]
         self.zero: Form = (0,) * (size + 1)
         self._factors: dict[str, Factor] = {}
+        self._point = [1009 + 34 * position * (position + 7) for position in range(count)]
         self._factored: dict[str, Rational] = {}
         #: What other modules have worked out about this ring.
         self.memory: dict[Any, Any] = {}
@@ -99,14 +106,48 @@ class Ring:
     def factored(self, polynomial: Any) -> "Rational":
         if polynomial.is_constant():
             return Rational(self, polynomial, {})
-        degree = int(polynomial.total_degree())
-        spend(60 + len(polynomial) * (20 + degree) + (degree**2 // 8 if len(polynomial) > 1 else 0))
+        spend(30 + 4 * len(polynomial))
         key = str(polynomial)
         if key not in self._factored:
-            content, pairs = polynomial.factor()
-            factors = {self._factor(factor): int(count) for factor, count in pairs}
-            self._factored[key] = Rational(self, self.context.constant(content), factors)
+            content = polynomial.term_content()
+            rest, found = polynomial / content, self.monomial(content.degrees())
+            if not _is_small(rest):
+                rest, known = self._divided(rest)
+                found *= known
+            self._factored[key] = found * self._split(rest)
         return self._factored[key]
+
+    def _divided(self, polynomial: Any) -> tuple[Any, "Rational"]:
+        """Take out the factors met so far, each tried first on the values at one point."""
+        polynomial, number = _primitive(polynomial)
+        spend(20 * len(polynomial) + 3 * len(self._factors))
+        value, found = polynomial(*self._point).p, {}
+        for factor in self._factors.values():
+            if len(factor.polynomial) > 1:
+                factor.value = factor.value or factor.polynomial(*self._point).p
+                while factor.value and value % factor.value == 0:
+                    spend(len(polynomial) * len(factor.polynomial) // 8)
+                    quotient, remainder = divmod(polynomial, factor.polynomial)
+                    if not remainder.is_zero():
+                        break
+                    polynomial, value = quotient, value // factor.value
+                    found[factor] = found.get(factor, 0) + 1
+        return polynomial, Rational(self, self.context.constant(number), found)
+
+    def _split(self, polynomial: Any) -> "Rational":
+        if polynomial.is_constant():
+            return Rational(self, polynomial, {})
+        if not _is_small(polynomial):
+            # FLINT can take hours on a long one and cannot be stopped, so that counts as one factor.
+            polynomial, number = _primitive(polynomial)
+            return Rational(self, self.context.constant(number), {self._factor(polynomial): 1})
+        degree = int(polynomial.total_degree())
+        spend(len(polynomial) * (20 + degree) + degree**2 // 8)
+        content, pairs = polynomial.factor()
+        factors = {self._factor(factor): int(count) for factor, count in pairs}
+        for factor in factors:
+            factor.is_irreducible = True
+        return Rational(self, self.context.constant(content), factors)
 
     def polynomial(self, polynomial: Any) -> "Rational":
         return self.factored(polynomial) if len(polynomial) <= 2 else Rational(self, polynomial, {})
@@ -173,6 +214,21 @@ class Ring:
         return self.memory[key]
 
 
+def _is_small(polynomial: Any) -> bool:
+    degrees = [int(degree) for degree in polynomial.degrees() if degree > 0]
+    if len(polynomial) == 2 or len(degrees) <= 1:
+        return max(degrees, default=0) <= _MAX_PLAIN_DEGREE or math.gcd(*degrees) == 1 < len(degrees)
+    return len(polynomial) <= _MAX_TERMS and sorted(degrees)[-2] * max(degrees) <= _MAX_AREA
+
+
+def _primitive(polynomial: Any) -> tuple[Any, Any]:
+    """Return the polynomial with coprime integer coefficients, the first positive, and its content."""
+    values = polynomial.coeffs()
+    number = fmpq(math.gcd(*(int(x.p) for x in values)), math.lcm(*(int(x.q) for x in values)))
+    number = number if values[0] > 0 else -number
+    return polynomial / number, number
+
+
 def common_factors(values: Sequence["Rational"]) -> dict[Factor, int]:
     """Return the least exponent of each factor: the common factors over the common denominator."""
     every = {factor: 0 for value in values for factor in value.factors}
@@ -197,7 +253,7 @@ def primes_of(number: Any) -> dict[int, int]:
 
 
 class Rational:
-    """A polynomial, ``top``, times powers of irreducible factors. It is never changed once made."""
+    """A polynomial, ``top``, times powers of factors. It is never changed once made."""
 
     __slots__ = ("factors", "ring", "top")
 

@@ -37,7 +37,7 @@ def roots(ring: Ring, factor: Factor, rows: Rows) -> list[Form]:
         ring.memory[key] = _groups(ring, factor.polynomial)
     groups: dict[Exponents, Any] = ring.memory[key]
     if len(groups) == 1:
-        return _meeting(_numeric_roots(ring, factor.polynomial, rows), rows)
+        return _meeting(_numeric_roots(ring, factor, rows), rows)
     best: list[Form] | None = None
     for pivot in _likely_extremes(groups):
         spend(10 * len(groups))
@@ -123,10 +123,13 @@ def _meeting(forms: list[Form], rows: Rows) -> list[Form]:
     return [form for form in sorted(set(map(_normal, forms))) if not is_empty(rows | equation(form))]
 
 
-def _numeric_roots(ring: Ring, polynomial: Any, rows: Rows) -> list[Form]:
-    """Return the hyperplanes for an irreducible polynomial in v and powers of primes."""
+def _numeric_roots(ring: Ring, factor: Factor, rows: Rows) -> list[Form]:
+    """Return the hyperplanes for a polynomial in v and powers of primes."""
+    polynomial = factor.polynomial
     used = [position for position, degree in enumerate(polynomial.degrees()) if degree > 0]
-    if _sign(ring, polynomial, rows) or (len(used) == 1 and polynomial.total_degree() > 1):
+    if _sign(ring, polynomial, rows) or (
+        factor.is_irreducible and len(used) == 1 and polynomial.total_degree() > 1
+    ):
         return []
     if max(used) < ring.size and polynomial.total_degree() == 1:
         monomials = [*(gen.degrees() for gen in ring.gens[: ring.size]), ring.unity.degrees()]

@@ -13,7 +13,7 @@ from rankmetric.symbolic.algebra._region import as_form
 from rankmetric.symbolic.algebra._setting import Setting
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._substitution import LOOPS, substitute
-from rankmetric.symbolic.terms._alphabet import Alphabet, Outgrown, Writer
+from rankmetric.symbolic.terms._alphabet import FEW_INDICES, MAX_INDICES, Alphabet, Outgrown, Writer
 from rankmetric.symbolic.terms._conditions import Scope, both, complement
 from rankmetric.symbolic.terms._pieces import Piece
 from rankmetric.symbolic.terms._polyhedra import (
@@ -27,7 +27,8 @@ from rankmetric.symbolic.terms._polyhedra import (
 )
 from rankmetric.symbolic.terms._products import NeedsResidue
 from rankmetric.symbolic.terms._rational import Ring, Unsupported
-from rankmetric.symbolic.terms._translate import MAX_MODULUS, Translator
+from rankmetric.symbolic.terms._translate import Translator
+from rankmetric.symbolic.terms._arithmetic import MAX_MODULUS
 
 #: For each variable v, the modulus c and the residue r for which its symbol is c v + r.
 Residues = tuple[tuple[int, int], ...]
@@ -64,11 +65,11 @@ class Statement:
 
     Conditions that are not linear are left out, which only makes the statement wider. ``moving`` are
     symbols that must be variables, and that no opaque part may hold. ``value`` is taken away from the
-    expression, and must be defined wherever that is.
+    expression, and must be defined wherever that is. Unless ``deep``, a part with many indices is opaque.
     """
 
     def __init__(
-        self, setting: Setting, expr: Expr, moving: Sequence[Expr] = (), value: Expr = sympy.S.Zero
+        self, setting: Setting, expr: Expr, moving: Sequence[Expr] = (), value: Expr = sympy.S.Zero, deep: bool = False
     ) -> None:
         bases = (
             set().union(*(base.free_symbols for base in _bases(sympy.Tuple(expr, value))), setting.large)
@@ -84,6 +85,7 @@ class Statement:
         free = list(sympy.ordered(sympy.Tuple(self.expr, self.value, *self.conditions, *moving).free_symbols))
         variables = [x for x in free if x.is_integer and (x not in bases or x in moving)]
         self.alphabet = Alphabet(variables, [x for x in free if x not in variables])
+        self.alphabet.max_indices = MAX_INDICES if deep else FEW_INDICES
         for symbol in self.alphabet.symbols[:]:
             if symbol in setting.large:
                 self.alphabet.add_base(symbol)
@@ -140,6 +142,7 @@ class Statement:
             except Outgrown:
                 spend(1000)
         self.definitions, self.opaque = translator.definitions, translator.opaque
+        self.is_too_deep = translator.is_too_deep
         self.writer: Writer = self.alphabet.writer(self.ring)
         self.free = frozenset(range(len(self.alphabet.variables)))
 

@@ -1,0 +1,248 @@
+"""The part of a translation that reads symbols, arithmetic and powers."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+from sympy import Expr, S
+
+from rankmetric.symbolic.algebra._budget import spend
+from rankmetric.symbolic.functions._base import SpecialFunction
+from rankmetric.symbolic.functions._independence import independent_tuples
+from rankmetric.symbolic.functions._qbinomial import qbinomial
+from rankmetric.symbolic.functions._qintegers import qfactorial
+from rankmetric.symbolic.functions._qpochhammer import qpochhammer
+from rankmetric.symbolic.functions._substitution import peel
+from rankmetric.symbolic.terms._alphabet import SPARE, Alphabet, Outgrown
+from rankmetric.symbolic.terms._conditions import Conditions, Scope, both, complement
+from rankmetric.symbolic.terms._pieces import Piece
+from rankmetric.symbolic.terms._polyhedra import (
+    EVERYWHERE,
+    Form,
+    Rows,
+    add,
+    equation,
+    implies,
+    is_bounded,
+    is_empty,
+    plus,
+    project,
+    rows_of,
+    solved,
+    times,
+)
+from rankmetric.symbolic.terms._products import (
+    NeedsResidue,
+    Value,
+    exponents_of,
+    factorials,
+    floor_of,
+    joined,
+    multiplied,
+    plain,
+    pochhammer,
+    product,
+    zero_to,
+)
+from rankmetric.symbolic.terms._rational import Base, Factor, Ring, Unsupported
+from rankmetric.symbolic.terms._roots import avoiding, poles
+from rankmetric.symbolic.terms._term import Exponents, Fractional, Term, as_exponents, constant, total
+
+MAX_MODULUS = 12
+_MAX_PIECES = 2000
+
+
+class Arithmetic(Conditions):
+    """Each method takes the forms of the integer symbols, and the rows that are known to hold."""
+
+    def __init__(self, alphabet: Alphabet, ring: Ring, positive: set[Expr]) -> None:
+        super().__init__(alphabet, ring)
+        self.positive = positive
+        #: The symbols on which an opaque part may not depend.
+        self.moving: list[Expr] = []
+        #: The functions that were replaced, with what stood in for each, and why.
+        self.definitions: dict[Expr, tuple[Expr, str]] = {}
+        #: Why each opaque part is opaque.
+        self.opaque: dict[Expr, str] = {}
+        self._next_index = len(alphabet.variables)
+        self._in_product = False
+        #: Whether some part has more indices than the alphabet allows.
+        self.is_too_deep = False
+        self.one = plain(Term(ring.one))
+
+    def value(self, expr: Expr, scope: Scope, known: Rows) -> Value:
+        spend(30)
+        ring = self.ring
+        if (polynomial := self.plain_polynomial(expr, scope)) is not None:
+            return plain(Term(ring.polynomial(polynomial)))
+        if expr.is_Add:
+            return self._tidy(joined([self.value(term, scope, known) for term in expr.args]))
+        if expr.is_Mul:
+            return self._product([self.value(factor, scope, known) for factor in expr.args], known)
+        if expr is sympy.nan or expr is sympy.zoo:
+            return Value([], [EVERYWHERE])
+        if not expr.is_commutative or expr.is_infinite:
+            raise Unsupported(f"{expr} is not a finite number")
+        try:
+            return self._compound(expr, scope, known) if expr.args else self._symbol(expr)
+        except Unsupported as error:
+            if isinstance(error, Fractional) and isinstance(error.base, Factor):
+                self._take_root(error.base, error.denominator)
+            if expr.free_symbols & set(self.moving):
+                raise
+            self.opaque.setdefault(expr, str(error))
+            return self._symbol(expr)
+
+    def _compound(self, expr: Expr, scope: Scope, known: Rows) -> Value:
+        raise NotImplementedError
+
+    def _symbol(self, expr: Expr) -> Value:
+        if expr not in self.alphabet.symbols:
+            self.alphabet.symbols.append(expr)
+            raise Outgrown
+        sign, degree = self.alphabet.roots.get(expr, (1, 1))
+        letter = self.ring.letter(self.ring.size + self.alphabet.symbols.index(expr))
+        return plain(Term((letter if sign > 0 else -letter) ** degree))
+
+    def _take_root(self, base: Factor, degree: int) -> None:
+        if len(base.polynomial) == 1:
+            symbol = self.alphabet.symbols[base.number - self.ring.size]
+            sign, old = self.alphabet.roots.get(symbol, (1, 1))
+            if symbol in self.positive and old * degree <= MAX_MODULUS and sign > 0:
+                self.alphabet.roots[symbol] = 1, old * degree
+                raise Outgrown
+
+    def need_base(self, base: Base) -> None:
+        """Make the powers of a base part of the rational functions."""
+        if base != -1 and base not in self.ring.bases:
+            if isinstance(base, Factor) and len(base.polynomial) > 1:
+                raise Unsupported("the base of a q-function is not a product of powers")
+            self.alphabet.add_base(
+                base if isinstance(base, int) else self.alphabet.symbols[base.number - self.ring.size]
+            )
+            raise Outgrown
+
+    def part_signs(self, terms: list[Term]) -> None:
+        for base in {base: None for term in terms for base in term.powers}:
+            if len({term.powers.get(base) for term in terms}) > 1:
+                self.need_base(base)
+        super().part_signs(terms)
+
+    def _tidy(self, value: Value) -> Value:
+        groups: dict[Any, list[Term]] = {}
+        for piece in value.pieces:
+            groups.setdefault((piece.indices, piece.rows, piece.term.shape), []).append(piece.term)
+        pieces = (Piece(indices, rows, total(terms)) for (indices, rows, _), terms in groups.items())
+        return Value([piece for piece in pieces if piece.term.coefficient], list(dict.fromkeys(value.holes)))
+
+    def _index(self, position: int) -> int:
+        if position >= len(self.alphabet.variables) + self.alphabet.max_indices:
+            self.is_too_deep = True
+            raise Unsupported(f"a term has more than {self.alphabet.max_indices} indices of summation")
+        if position >= self.ring.size - SPARE:
+            self.alphabet.indices += 1
+            raise Outgrown
+        return position
+
+    def _product(self, values: list[Value], known: Rows) -> Value:
+        result = values[0]
+        for value in values[1:]:
+            if len(result.pieces) * len(value.pieces) > _MAX_PIECES:
+                raise Unsupported(f"multiplying out gives more than {_MAX_PIECES} terms")
+            taken = {index for piece in result.pieces for index in piece.indices}
+            pieces = []
+            for piece in value.pieces:
+                for index in sorted(piece.indices & taken):
+                    piece = piece.renamed(index, self._index(max(taken | piece.indices) + 1))
+                pieces.append(piece)
+            result = self._tidy(multiplied(result, Value(pieces, value.holes), known))
+        return result
+
+
+
+    def _by_forms(self, indices: list[Expr], scope: Scope, known: Rows, make: Callable[..., Value]) -> Value:
+        cells = self.forms(indices, scope, known)
+        values = [make(known | rows, *forms).within(rows) for rows, forms in cells]
+        return joined([*values, Value([], complement([rows for rows, _ in cells], known))])
+
+
+    def _power(self, expr: Expr, scope: Scope, known: Rows) -> Value:
+        base, exponent = expr.args
+        if exponent.is_Integer:
+            value = self.value(base, scope, known)
+            if exponent < 0:
+                cells = self.single_terms(value, known)
+                inverses = [self._inverse(term, known | rows).within(rows) for rows, term in cells]
+                value = joined([*inverses, Value([], value.holes)])
+            if len(value.pieces) == 1 and not value.pieces[0].indices:
+                return Value(
+                    [x._replace(term=x.term ** abs(int(exponent))) for x in value.pieces], value.holes
+                )
+            spend(abs(int(exponent)))
+            return self._product([value] * abs(int(exponent)), known)
+        loose = [x for x in sympy.ordered(exponent.free_symbols) if x not in scope]
+        if loose and (base in self.positive or base.is_positive):
+            rest, weight = sympy.expand(exponent).as_independent(loose[0], as_Add=True)
+            weight = sympy.expand(weight / loose[0])
+            if weight.has(*loose) or base.has(*scope):
+                raise Unsupported(f"{expr} is not q-hypergeometric")
+            raised = self._raised(self._symbol(base ** loose[0]), weight, scope, known, False)
+            return multiplied(raised, self.value(base**rest, scope, known), known)
+        return self._raised(
+            self.value(base, scope, known), exponent, scope, known, base.is_positive or base in self.positive
+        )
+
+    def _raised(self, base: Value, exponent: Expr, scope: Scope, known: Rows, is_positive: bool) -> Value:
+        values = [Value([], base.holes)]
+        for outer, term in self.single_terms(base, known):
+            if term is None:
+                values.append(
+                    self._by_forms(
+                        [exponent], scope, known | outer, lambda _, x: zero_to(self.ring, x)
+                    ).within(outer)
+                )
+                continue
+            pairs = exponents_of(term)
+            for rows, polynomial in self.polynomials(exponent, scope, known | outer):
+                if not (is_positive and all(map(self._is_positive, (simple for simple, _ in pairs)))):
+                    # Only a whole exponent may be taken into a product, or a power, of other bases.
+                    self._check_whole(polynomial)
+                power = Term.of(self.ring.one, [(simple, count * polynomial) for simple, count in pairs])
+                values.append(plain(power, rows_of(outer | rows)))
+        return joined(values)
+
+    def _is_positive(self, base: Base) -> bool:
+        if isinstance(base, int):
+            return base > 0
+        symbol = self.alphabet.symbols[base.number - self.ring.size] if len(base.polynomial) == 1 else None
+        return symbol in self.positive and self.alphabet.roots.get(symbol, (1, 1))[0] > 0
+
+    def _check_whole(self, polynomial: Any) -> None:
+        try:
+            Term.of(self.ring.one, [(-1, polynomial)])
+        except Fractional:
+            raise Unsupported("an exponent is not always an integer") from None
+
+    def _inverse(self, term: Term | None, known: Rows) -> Value:
+        if term is None or not term.coefficient:
+            return Value([], [EVERYWHERE])
+        inverse = term**-1
+        if self._in_product:
+            return plain(inverse)
+        forms = poles(inverse.coefficient, known)
+        values = [plain(inverse, rows) for rows in avoiding(EVERYWHERE, forms, known)]
+        for position, form in enumerate(forms):
+            variable = next((v for v in reversed(range(self.ring.size)) if abs(form[v]) == 1), None)
+            if variable is None:
+                raise Unsupported("a denominator has zeros that could not be told apart")
+            for rows in avoiding(equation(form), forms[:position], known):
+                there = term.substitute(variable, solved(form, variable))
+                values.append(self._inverse(there, known | rows).within(rows))
+        return joined(values)
+
+
+
+
+
+
+
