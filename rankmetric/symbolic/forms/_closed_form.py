@@ -1,7 +1,6 @@
 """Closed forms of counts, bounds, sums and products."""
 
 import contextlib
-from rankmetric.symbolic.forms._relations import with_relations
 from functools import lru_cache
 from typing import Any
 
@@ -13,6 +12,7 @@ from rankmetric.symbolic.algebra._cases import fixed_symbols
 from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.algebra._normal_form import Algebra, Mode
 from rankmetric.symbolic.algebra._setting import Setting, check_names
+from rankmetric.symbolic.forms._relations import with_relations
 from rankmetric.symbolic.forms._simplify import shorten
 from rankmetric.symbolic.forms._summed import summed
 from rankmetric.symbolic.functions._base import SpecialFunction

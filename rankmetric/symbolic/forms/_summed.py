@@ -6,11 +6,11 @@ from typing import NamedTuple
 import sympy
 from sympy import Basic, Expr, S
 
-from rankmetric.symbolic.algebra._budget import announce, metered
-from rankmetric.symbolic.functions._substitution import LOOPS
+from rankmetric.symbolic.algebra._budget import announce
 from rankmetric.symbolic.algebra._setting import Setting
 from rankmetric.symbolic.certificates._rules import Claim
 from rankmetric.symbolic.forms._paper import paper_forms
+from rankmetric.symbolic.functions._substitution import LOOPS
 from rankmetric.symbolic.telescoping._derivation import Derivation, derive
 from rankmetric.symbolic.telescoping._reduction import Reducer
 from rankmetric.symbolic.telescoping._survey import pruned
@@ -33,8 +33,6 @@ from rankmetric.symbolic.terms._statement import Case, Statement
 
 _MAX_CELLS = 60
 _MAX_PROOFS = 3
-#: The share of the budget for a sum with many indices, which seldom closes.
-_DEEP_SHARE = 0.2
 #: A cell at most this wide is tested one layer at a time.
 _LAYERS = 4
 
@@ -162,23 +160,15 @@ class _Fitting:
         return [sympy.Piecewise(*reversed(pairs))] if pairs else []
 
 
-def _proved_formula(statement: Statement, deep: bool) -> tuple[Expr, Derivation]:
+def summed(setting: Setting, expr: Expr) -> tuple[Expr, Derivation]:
+    """Return a formula for ``expr`` and its proof, or raise Unsupported."""
+    announce("seeking a closed form")
     try:
-        formulas = _Fitting(statement).formulas()
+        formulas = _Fitting(Statement(setting, expr)).formulas()
     except ZeroDivisionError:
         formulas = []
     for formula in formulas[:_MAX_PROOFS]:
         with contextlib.suppress(Unsupported):
             if not formula.has(*LOOPS):
-                return formula, derive(Statement(statement.setting, statement.expr, value=formula, deep=deep))
+                return formula, derive(Statement(setting, expr, value=formula))
     raise Unsupported("no closed form was found")
-
-
-def summed(setting: Setting, expr: Expr) -> tuple[Expr, Derivation]:
-    """Return a formula for ``expr`` and its proof, or raise Unsupported."""
-    announce("seeking a closed form")
-    statement = Statement(setting, expr)
-    if statement.is_too_deep and any(part.has(*LOOPS) for part in statement.opaque):
-        with metered(_DEEP_SHARE):
-            return _proved_formula(Statement(setting, expr, deep=True), True)
-    return _proved_formula(statement, False)

@@ -2,9 +2,8 @@
 
 import contextlib
 import itertools
-from functools import partial
-from rankmetric.symbolic.forms._relations import Relation, with_relations
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import sympy
@@ -15,6 +14,7 @@ from rankmetric.symbolic.algebra._cases import compare
 from rankmetric.symbolic.algebra._region import Region
 from rankmetric.symbolic.algebra._setting import Setting, check_symbols
 from rankmetric.symbolic.forms._closed_form import has_open_sum, with_sums_closed
+from rankmetric.symbolic.forms._relations import Relation, with_relations
 from rankmetric.symbolic.functions._numbers import as_expression
 from rankmetric.symbolic.proving._counterexample import (
     Counterexample,
@@ -58,7 +58,9 @@ class Prover:
         first = [step(f"{why},", show=[self._equation(*pair)]) for *pair, why in used]
         methods: list[Any] = [self._by_normal_form, self._by_recurrence]
         has_sums = has_open_sum(sympy.Tuple(left, right))
-        for method in [*reversed(methods), self._by_deep_recurrence, self._by_closing] if has_sums else methods:
+        for method in (
+            [*reversed(methods), self._by_deep_recurrence, self._by_closing] if has_sums else methods
+        ):
             try:
                 with metered(0.8):
                     rest = method(left, right)

@@ -3,6 +3,8 @@
 A closed form found here is a guess, which the checker has yet to confirm.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from rankmetric.symbolic.algebra._budget import announce
@@ -33,12 +35,18 @@ class Reducer:
 
     def __init__(self) -> None:
         self._failed: dict[Any, Term] = {}
+        self._found: dict[Any, tuple[Term, Any]] = {}
         self._inner: dict[Any, InnerSums] = {}
         self._first_order = FirstOrder(self.closed, self.telescoped)
 
-    def _once(self, piece: Piece, task: Any, attempt: Any) -> Any:
+    def _once(self, piece: Piece, task: Any, attempt: Callable[[], Any], region: Rows) -> Any:
+        """A failure holds on any region, and a success on the one for which it was found."""
         key = id(piece.term), piece.indices, task
-        found = None if key in self._failed else attempt()
+        if key in self._failed:
+            return None
+        if (key, piece.rows, region) not in self._found:
+            self._found[key, piece.rows, region] = piece.term, attempt()
+        found = self._found[key, piece.rows, region][1]
         if found is None:
             self._failed[key] = piece.term
         return found
@@ -46,7 +54,7 @@ class Reducer:
     def telescoped(self, piece: Piece, claim: Claim) -> list[Rule] | None:
         for index in sorted(piece.indices, reverse=True):
             if step := self._once(
-                piece, index, lambda index=index: antidifference(piece, index, claim.region)
+                piece, index, partial(antidifference, piece, index, claim.region), claim.region
             ):
                 return [step]
         return None
@@ -56,8 +64,8 @@ class Reducer:
     ) -> Telescoper | None:
         task = variable, direction, order
         if len(piece.indices) > 1:
-            return self._once(piece, task, lambda: self._nested(piece, *task, claim.region))
-        return self._once(piece, task, lambda: telescoper(piece, *task, claim.region))
+            return self._once(piece, task, lambda: self._nested(piece, *task, claim.region), claim.region)
+        return self._once(piece, task, lambda: telescoper(piece, *task, claim.region), claim.region)
 
     def _nested(
         self, piece: Piece, variable: int, direction: int, order: int, region: Rows
@@ -102,13 +110,23 @@ class Reducer:
         region, free = rows_of(claim.region | rows), claim.free | outer.indices
         statement = [Piece(frozenset({index}), piece.rows, inner)]
         try:
-            closed = self.closed(Claim.of(statement, region, free), 1)
+            claim_of_sum = Claim.of(statement, region, free)
+            closed = self.closed(claim_of_sum, 1) if self._may_close(claim_of_sum, outer.indices) else None
             if closed is None or not outer.is_valid(claim.region, claim.free):
                 return None
             statement += [part.negated() for part in closed]
             return Lemma(outer, statement) if all(x.is_valid(region, free) for x in statement) else None
         except NeedsResidue:
             return None
+
+    def _may_close(self, claim: Claim, variables: frozenset[int]) -> bool:
+        """Return whether the sums telescope, or have recurrences of first order in each of some variables."""
+        return all(
+            self.telescoped(piece, claim)
+            or all(self.recurrence(piece, v, 1, 1, claim) for v in sorted(variables))
+            for piece in claim.pieces
+            if piece.indices
+        )
 
     def closed(self, claim: Claim, depth: int = 0) -> list[Piece] | None:
         """Return pieces without indices that should equal those of ``claim`` on its region, or None."""
@@ -174,7 +192,9 @@ class Reducer:
             found = self.recurrence(own.pieces[0], variable, direction, 1, own) if direction else None
             try:
                 value = None if found is None else self._first_order.solve(own, found, depth)
-                wrong = value is None or is_false(own._replace(pieces=own.pieces + [x.negated() for x in value]))
+                wrong = value is None or is_false(
+                    own._replace(pieces=own.pieces + [x.negated() for x in value])
+                )
                 if not wrong:
                     return [x.within(rows) for x in value or ()]
             except (Unsupported, ZeroDivisionError):

@@ -9,9 +9,15 @@ from collections.abc import Iterator
 from rankmetric.symbolic.algebra._budget import announce, spend
 from rankmetric.symbolic.certificates._rules import Cancel, Claim, Induction, Proof, Rule, Split, Substitute
 from rankmetric.symbolic.telescoping._reduction import Reducer
-from rankmetric.symbolic.telescoping._survey import difficulty, free_variables, is_false, pinned, walls_by_merit
+from rankmetric.symbolic.telescoping._survey import (
+    difficulty,
+    free_variables,
+    is_false,
+    pinned,
+    walls_by_merit,
+)
 from rankmetric.symbolic.telescoping._symmetry import aligned, symmetrised
-from rankmetric.symbolic.telescoping._zeilberger import MAX_ORDER, Telescoper
+from rankmetric.symbolic.telescoping._zeilberger import MAX_ORDER
 from rankmetric.symbolic.terms._pieces import MAX_WIDTH, Piece
 from rankmetric.symbolic.terms._polyhedra import plus, project, solved, thin_rows, times
 from rankmetric.symbolic.terms._rational import Unsupported
@@ -67,9 +73,7 @@ class Search:
         return Proof(rule, [proofs[position] for position in range(len(premises))])
 
     def _next(self, claim: Claim) -> list[Rule]:
-        sums = sorted(
-            (piece for piece in claim.pieces if piece.indices), key=difficulty
-        )
+        sums = sorted((piece for piece in claim.pieces if piece.indices), key=difficulty)
         if (rule := fixing(claim)) is not None:
             return [rule]
         if not sums:
@@ -111,34 +115,32 @@ class Search:
             raise NotZero("some terms do not cancel")
 
     def _induction(self, claim: Claim, pieces: list[Piece], orders: range) -> list[Rule] | None:
+        variables = walls_by_merit(claim, free_variables(pieces, claim))
         for order in orders:
             announce(f"seeking a recurrence of order {order}")
-            fallback: tuple[Induction, Telescoper] | None = None
-            for variable, direction in walls_by_merit(claim, free_variables(pieces, claim)):
-                for piece in pieces:
-                    if variable not in free_variables([piece], claim):
-                        continue
-                    found = self.reducer.recurrence(piece, variable, direction or 1, order, claim)
-                    if found is None:
-                        continue
-                    if not direction:
-                        return (
-                            [self._wall(piece, variable)]
-                            if fallback is None
-                            else [fallback[0], *fallback[1].steps]
-                        )
-                    rule = Induction(variable, direction, found.coefficients)
-                    try:
-                        singular = rule.starts(claim.region)[1]
-                    except Unsupported:
-                        continue
-                    if not singular:
-                        return [rule, *found.steps]
-                    fallback = fallback or (rule, found)
-                if fallback is not None and (order > 1 or len(pieces[0].indices) > 1):
-                    break
+            fallback: list[Rule] | None = None
+            for (variable, direction), piece in itertools.product(variables, pieces):
+                is_used = variable in free_variables([piece], claim)
+                found = (
+                    self.reducer.recurrence(piece, variable, direction or 1, order, claim)
+                    if is_used
+                    else None
+                )
+                if found is None:
+                    continue
+                if not direction:
+                    return fallback or [self._wall(piece, variable)]
+                rule = Induction(variable, direction, found.coefficients)
+                try:
+                    singular = rule.starts(claim.region)[1]
+                except Unsupported:
+                    continue
+                # Where it is cheap, look on for a recurrence whose last coefficient is never 0.
+                if not singular or order > 1 or len(piece.indices) > 1:
+                    return [rule, *found.steps]
+                fallback = fallback or [rule, *found.steps]
             if fallback is not None:
-                return [fallback[0], *fallback[1].steps]
+                return fallback
         return None
 
     def _wall(self, piece: Piece, variable: int) -> Split:

@@ -4,49 +4,30 @@ from collections.abc import Callable
 from typing import Any
 
 import sympy
-from sympy import Expr, S
+from sympy import Expr
 
 from rankmetric.symbolic.algebra._budget import spend
-from rankmetric.symbolic.functions._base import SpecialFunction
-from rankmetric.symbolic.functions._independence import independent_tuples
-from rankmetric.symbolic.functions._qbinomial import qbinomial
-from rankmetric.symbolic.functions._qintegers import qfactorial
-from rankmetric.symbolic.functions._qpochhammer import qpochhammer
-from rankmetric.symbolic.functions._substitution import peel
 from rankmetric.symbolic.terms._alphabet import SPARE, Alphabet, Outgrown
-from rankmetric.symbolic.terms._conditions import Conditions, Scope, both, complement
+from rankmetric.symbolic.terms._conditions import Conditions, Scope, complement
 from rankmetric.symbolic.terms._pieces import Piece
 from rankmetric.symbolic.terms._polyhedra import (
     EVERYWHERE,
-    Form,
     Rows,
-    add,
     equation,
-    implies,
-    is_bounded,
-    is_empty,
-    plus,
-    project,
     rows_of,
     solved,
-    times,
 )
 from rankmetric.symbolic.terms._products import (
-    NeedsResidue,
     Value,
     exponents_of,
-    factorials,
-    floor_of,
     joined,
     multiplied,
     plain,
-    pochhammer,
-    product,
     zero_to,
 )
 from rankmetric.symbolic.terms._rational import Base, Factor, Ring, Unsupported
 from rankmetric.symbolic.terms._roots import avoiding, poles
-from rankmetric.symbolic.terms._term import Exponents, Fractional, Term, as_exponents, constant, total
+from rankmetric.symbolic.terms._term import Fractional, Term, total
 
 MAX_MODULUS = 12
 _MAX_PIECES = 2000
@@ -158,13 +139,10 @@ class Arithmetic(Conditions):
             result = self._tidy(multiplied(result, Value(pieces, value.holes), known))
         return result
 
-
-
     def _by_forms(self, indices: list[Expr], scope: Scope, known: Rows, make: Callable[..., Value]) -> Value:
         cells = self.forms(indices, scope, known)
         values = [make(known | rows, *forms).within(rows) for rows, forms in cells]
         return joined([*values, Value([], complement([rows for rows, _ in cells], known))])
-
 
     def _power(self, expr: Expr, scope: Scope, known: Rows) -> Value:
         base, exponent = expr.args
@@ -239,10 +217,3 @@ class Arithmetic(Conditions):
                 there = term.substitute(variable, solved(form, variable))
                 values.append(self._inverse(there, known | rows).within(rows))
         return joined(values)
-
-
-
-
-
-
-

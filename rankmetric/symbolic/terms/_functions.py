@@ -1,51 +1,36 @@
 """The part of a translation that reads the q-functions, and others by their definitions."""
 
-from collections.abc import Callable
-from typing import Any
-import sympy
 from sympy import Expr, S
-from rankmetric.symbolic.algebra._budget import spend
+
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._independence import independent_tuples
 from rankmetric.symbolic.functions._qbinomial import qbinomial
 from rankmetric.symbolic.functions._qintegers import qfactorial
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
-from rankmetric.symbolic.functions._substitution import peel
-from rankmetric.symbolic.terms._alphabet import SPARE, Alphabet, Outgrown
-from rankmetric.symbolic.terms._conditions import Conditions, Scope, both, complement
-from rankmetric.symbolic.terms._pieces import Piece
+from rankmetric.symbolic.terms._arithmetic import Arithmetic
+from rankmetric.symbolic.terms._conditions import Scope, both, complement
 from rankmetric.symbolic.terms._polyhedra import (
     EVERYWHERE,
     Form,
     Rows,
     add,
-    equation,
     implies,
-    is_bounded,
     is_empty,
     plus,
-    project,
     rows_of,
-    solved,
-    times,
 )
 from rankmetric.symbolic.terms._products import (
     NeedsResidue,
     Value,
     exponents_of,
     factorials,
-    floor_of,
     joined,
     multiplied,
     plain,
     pochhammer,
-    product,
-    zero_to,
 )
-from rankmetric.symbolic.terms._rational import Base, Factor, Ring, Unsupported
-from rankmetric.symbolic.terms._roots import avoiding, poles
-from rankmetric.symbolic.terms._term import Exponents, Fractional, Term, as_exponents, constant, total
-from rankmetric.symbolic.terms._arithmetic import Arithmetic
+from rankmetric.symbolic.terms._rational import Unsupported
+from rankmetric.symbolic.terms._term import Exponents, Term, as_exponents, constant
 
 
 class Functions(Arithmetic):
@@ -61,7 +46,6 @@ class Functions(Arithmetic):
             value = multiplied(above, value, known | rows)
         return value.within(rows)
 
-
     def _base(self, expr: Expr, scope: Scope) -> Exponents:
         term = self.cells(expr, scope, EVERYWHERE)[0][1] if not expr.has(*scope) else None
         logarithm = None if term is None or not term.is_rational() else term.coefficient.logarithm()
@@ -70,7 +54,6 @@ class Functions(Arithmetic):
         for base in logarithm:
             self.need_base(base)
         return as_exponents({base: form[-1] for base, form in logarithm.items()})
-
 
     def _special(self, function: SpecialFunction, scope: Scope, known: Rows) -> Value:
         inside = [EVERYWHERE]
@@ -81,7 +64,6 @@ class Functions(Arithmetic):
             rows = frozenset(row for row in rows if not implies(known, row))
             values.append(self._defined(function, scope, known | rows).within(rows))
         return joined(values)
-
 
     def _defined(self, function: SpecialFunction, scope: Scope, known: Rows) -> Value:
         named = dict(zip(function.parameters, function.args, strict=True))
@@ -103,7 +85,6 @@ class Functions(Arithmetic):
             "" if reduced is None else getattr(function, "_reduction", ""),
         )
         return self.value(definition, scope, known)
-
 
     def _analogue(
         self, function: Expr, ratio: Exponents, named: dict[str, Expr], scope: Scope, known: Rows

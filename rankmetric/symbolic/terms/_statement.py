@@ -14,6 +14,7 @@ from rankmetric.symbolic.algebra._setting import Setting
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._substitution import LOOPS, substitute
 from rankmetric.symbolic.terms._alphabet import FEW_INDICES, MAX_INDICES, Alphabet, Outgrown, Writer
+from rankmetric.symbolic.terms._arithmetic import MAX_MODULUS
 from rankmetric.symbolic.terms._conditions import Scope, both, complement
 from rankmetric.symbolic.terms._pieces import Piece
 from rankmetric.symbolic.terms._polyhedra import (
@@ -28,7 +29,6 @@ from rankmetric.symbolic.terms._polyhedra import (
 from rankmetric.symbolic.terms._products import NeedsResidue
 from rankmetric.symbolic.terms._rational import Ring, Unsupported
 from rankmetric.symbolic.terms._translate import Translator
-from rankmetric.symbolic.terms._arithmetic import MAX_MODULUS
 
 #: For each variable v, the modulus c and the residue r for which its symbol is c v + r.
 Residues = tuple[tuple[int, int], ...]
@@ -69,7 +69,12 @@ class Statement:
     """
 
     def __init__(
-        self, setting: Setting, expr: Expr, moving: Sequence[Expr] = (), value: Expr = sympy.S.Zero, deep: bool = False
+        self,
+        setting: Setting,
+        expr: Expr,
+        moving: Sequence[Expr] = (),
+        value: Expr = sympy.S.Zero,
+        deep: bool = False,
     ) -> None:
         bases = (
             set().union(*(base.free_symbols for base in _bases(sympy.Tuple(expr, value))), setting.large)

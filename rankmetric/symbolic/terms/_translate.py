@@ -1,52 +1,36 @@
 """SymPy expressions as pieces. The pieces equal the expression wherever that is defined."""
 
-from collections.abc import Callable
-from typing import Any
 import sympy
-from sympy import Expr, S
-from rankmetric.symbolic.algebra._budget import spend
+from sympy import Expr
+
 from rankmetric.symbolic.functions._base import SpecialFunction
-from rankmetric.symbolic.functions._independence import independent_tuples
-from rankmetric.symbolic.functions._qbinomial import qbinomial
-from rankmetric.symbolic.functions._qintegers import qfactorial
-from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import peel
-from rankmetric.symbolic.terms._alphabet import SPARE, Alphabet, Outgrown
-from rankmetric.symbolic.terms._conditions import Conditions, Scope, both, complement
-from rankmetric.symbolic.terms._pieces import Piece
+from rankmetric.symbolic.terms._arithmetic import MAX_MODULUS
+from rankmetric.symbolic.terms._conditions import Scope, both, complement
+from rankmetric.symbolic.terms._functions import Functions
 from rankmetric.symbolic.terms._polyhedra import (
     EVERYWHERE,
     Form,
     Rows,
     add,
-    equation,
-    implies,
     is_bounded,
     is_empty,
     plus,
     project,
     rows_of,
-    solved,
     times,
 )
 from rankmetric.symbolic.terms._products import (
     NeedsResidue,
     Value,
-    exponents_of,
-    factorials,
     floor_of,
     joined,
-    multiplied,
     plain,
-    pochhammer,
     product,
     zero_to,
 )
-from rankmetric.symbolic.terms._rational import Base, Factor, Ring, Unsupported
-from rankmetric.symbolic.terms._roots import avoiding, poles
-from rankmetric.symbolic.terms._term import Exponents, Fractional, Term, as_exponents, constant, total
-from rankmetric.symbolic.terms._arithmetic import MAX_MODULUS
-from rankmetric.symbolic.terms._functions import Functions
+from rankmetric.symbolic.terms._rational import Unsupported
+from rankmetric.symbolic.terms._term import Term
 
 
 class Translator(Functions):
@@ -85,7 +69,6 @@ class Translator(Functions):
             return self._by_forms(list(expr.args), scope, known, self._ordinary)
         raise Unsupported(f"{expr} is not q-hypergeometric")
 
-
     def _branches(self, branches: list[tuple[Expr, list[Rows]]], scope: Scope, known: Rows) -> Value:
         rest, values = [EVERYWHERE], []
         for option, parts in branches:
@@ -119,7 +102,6 @@ class Translator(Functions):
             self._next_index, self._in_product = index, outer
             self.moving.pop()
 
-
     def _sum(
         self, body: Expr, index: int, low: Expr, high: Expr, scope: Scope, at: Form, known: Rows
     ) -> Value:
@@ -138,7 +120,6 @@ class Translator(Functions):
             # With coefficients of 1 or -1, each point of the projection has an integer index above it.
             holes += [project(x, index) for x in value.holes if all(abs(row[index]) <= 1 for row in x)]
         return Value(pieces, holes)
-
 
     def _factors(
         self, body: Expr, index: int, low: Expr, high: Expr, scope: Scope, at: Form, known: Rows
