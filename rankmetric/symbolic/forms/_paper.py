@@ -59,7 +59,9 @@ class Function(NamedTuple):
     def cost(self) -> float:
         shown = (self.stop, self.length) if self.style in ("binomial", "alpha") else (self.low, self.length)
         parts = sum(bool(x) for form in shown for x in form)
-        return _COSTS[self.style] + 0.1 * parts + 0.05 * sum(map(bool, self.length))
+        # Other things being equal, m goes into α and n into the q-binomial, as in the size of a sphere.
+        place = next((i for i, x in enumerate(self.stop) if x), 0) * (self.style != "binomial")
+        return _COSTS[self.style] + 0.1 * parts + 0.05 * sum(map(bool, self.length)) + 0.001 * place
 
     def neighbours(self) -> Iterator["Function"]:
         for below, above in itertools.product((0, 1, -1), repeat=2):
@@ -229,7 +231,12 @@ def paper_forms(term: Term, rows: Rows, writer: Writer) -> list[Expr]:
     ]
     distinct = {frozenset(Counter(functions).items()): (variant, functions) for variant, functions in options}
     ranked = sorted(distinct.values(), key=lambda option: sum(function.cost() for function in option[1]))
-    tuned = sorted((_tuned(*option, rows) for option in ranked[:_TUNED]), key=lambda found: found[0])
+    # Tuning moves one function at a time, so it also starts from lengths with no constant in them.
+    plain = [
+        (variant, [x._replace(low=(*x.low[:-1], 0), stop=(*x.stop[:-1], 0)) for x in functions])
+        for variant, functions in ranked[:1]
+    ]
+    tuned = sorted((_tuned(*option, rows) for option in ranked[:_TUNED] + plain), key=lambda found: found[0])
     forms = (
         sympy.Mul(writer.term(rest), *(x.written(writer) for x in functions)) for _, rest, functions in tuned
     )

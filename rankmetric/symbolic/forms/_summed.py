@@ -83,7 +83,10 @@ class _Fitting:
         writer = self.statement.writer.for_residues(cell.case.residues)
         options = [paper_forms(piece.term, cell.rows, writer) for piece in cell.pieces]
         depth = max(map(len, options), default=1)
-        return [sympy.Add(*(forms[min(i, len(forms) - 1)] for forms in options)) for i in range(depth)]
+        found = [sympy.Add(*(forms[min(i, len(forms) - 1)] for forms in options)) for i in range(depth)]
+        # A sign that is constant for one parity may be what joins it to the other.
+        pairs = zip(self.statement.alphabet.variables, cell.case.residues, strict=True)
+        return found + [(-1) ** r * (-1) ** x * found[0] for x, (c, r) in pairs if c == 2 and found[0] != 0]
 
     def _samples(self, cell: Cell) -> list[tuple[dict[int, int], list[Piece]]]:
         if id(cell) not in self._values:
@@ -120,13 +123,12 @@ class _Fitting:
             for row in sorted(rows):
                 if all(is_empty((rows - {row}) | rival) for rival in rivals):
                     rows -= {row}
-            # With the conditions of the case, a bound may be an equation, which reads better.
-            exact = [row for row in rows if is_empty(cell.case.whole | {plus(row, -1)})]
-            rows = rows_of(rows.union(*map(equation, exact)))
             writer = self.statement.writer.for_residues(cell.case.residues)
             is_needed = any(x.case.residues != cell.case.residues for x in others)
             residues = self.statement.residue_conditions(cell.case) if is_needed else []
-            clauses.append(sympy.And(*residues, *(x.func(*x.args) for x in writer.relations(rows))))
+            clauses.append(
+                sympy.And(*residues, *(x.func(*x.args) for x in writer.relations(rows, cell.case.whole)))
+            )
         return sympy.Or(*clauses)
 
     def formulas(self) -> list[Expr]:

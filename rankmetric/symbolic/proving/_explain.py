@@ -175,14 +175,16 @@ class _Teller:
         for position, rows in enumerate(first + singular, 1):
             is_start = position <= len(first)
             words: list[str | Basic] = [
-                "It is 0 at the start, " if is_start else "The last coefficient may be 0 on the way to "
+                "It is 0 at the start, "
+                if is_start
+                else "It is 0 where the last coefficient may vanish on the step to it, "
             ]
-            words += [*_listed(writer.relations(premises[position].region - claim.region or rows)), "."]
+            words += [*_listed(writer.relations(without_redundant(rows, claim.region), claim.region)), "."]
             inner.append(self.case(words, proofs[position], premises[position], writer))
         others = "no other " if singular else "no "
         inner.append(
             step(
-                f"The last coefficient is 0 at {others}step, so ",
+                f"The last coefficient vanishes at {others}step, so ",
                 _equation(e(name), sympy.S.Zero),
                 " throughout.",
             )

@@ -10,7 +10,17 @@ from sympy import Add, Basic, Expr, Mul, S
 
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.terms._pieces import Piece
-from rankmetric.symbolic.terms._polyhedra import Form, Rows, equations, is_bounded, project, times
+from rankmetric.symbolic.terms._polyhedra import (
+    EVERYWHERE,
+    Form,
+    Rows,
+    equations,
+    is_bounded,
+    is_empty,
+    plus,
+    project,
+    times,
+)
 from rankmetric.symbolic.terms._rational import Base, Factor, Rational, Ring, primes_of
 from rankmetric.symbolic.terms._term import Exponents, Kind, Term
 
@@ -86,9 +96,8 @@ class Writer:
         return writer
 
     def form(self, form: Form) -> Expr:
-        return Add(
-            *(weight * name for weight, name in zip(form, self.whole_names, strict=False) if weight), form[-1]
-        )
+        pairs = [(weight, self.names[i], self.whole_names[i]) for i, weight in enumerate(form[:-1]) if weight]
+        return Add(*(x * name if (x * name).is_integer else x * whole for x, name, whole in pairs), form[-1])
 
     def relation(self, row: Form, is_equation: bool = False) -> Basic:
         left = self.form(tuple(max(x, 0) for x in row))
@@ -97,7 +106,10 @@ class Writer:
             return (sympy.Eq if is_equation else sympy.Le)(right, left, evaluate=False)
         return (sympy.Eq if is_equation else sympy.Ge)(left, right, evaluate=False)
 
-    def relations(self, rows: Rows) -> list[Basic]:
+    def relations(self, rows: Rows, known: Rows = EVERYWHERE) -> list[Basic]:
+        """A row that is 0 wherever it and ``known`` hold is written as an equation."""
+        exact = (row for row in rows if known and is_empty(rows | known | {plus(row, -1)}))
+        rows = rows.union(times(row, -1) for row in exact)
         both = equations(rows)
         found = [self.relation(row, True) for row in both if row > times(row, -1)]
         return found + [self.relation(row) for row in sorted(rows, reverse=True) if row not in both]
@@ -114,6 +126,9 @@ class Writer:
         if not all(name.is_Symbol for name in self.names):
             return sympy.factor(sympy.expand(expanded(polynomial)))
         content, factors = polynomial.factor()
+        for position, (part, count) in enumerate(factors):
+            if content < 0 and count % 2 and min(part.coeffs()) < 0:
+                content, factors[position] = -content, (-part, count)
         return Mul(_number(content), *(expanded(part) ** int(count) for part, count in factors))
 
     def powers(self, exponents: Iterable[tuple[Base, Any]]) -> Expr:
