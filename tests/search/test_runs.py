@@ -273,6 +273,8 @@ def test_a_lost_cluster_gives_one_line_and_the_best_code(lost, tmp_path, capsys,
     output, statuses = tmp_path / "code.json", []
     options = {"host": "127.0.0.1", "protocol": "tcp", "scheduler_port": 0, "dashboard_address": None}
     options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    # Or else the cluster would wait half a minute for its scheduler as it closes.
+    monkeypatch.setitem(pytest.importorskip("dask").config.get("distributed.comm.timeouts"), "connect", "3s")
     with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options) as cluster:
         words = (*CELL, "--trials", 10**9, "--scheduler", cluster.scheduler_address, "-o", output)
         search = threading.Thread(target=lambda: statuses.append(command(*words)), daemon=True)

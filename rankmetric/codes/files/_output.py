@@ -54,7 +54,8 @@ def _kind_of(path: Path) -> str:
         tail = stream.read()
     if head.startswith(_IMAGES):
         return "plot" if b"matplotlib" in (head + tail).lower() else "picture or document"
-    named = _FORMAT.search(head + tail)
+    # Without its zero bytes, UTF-16 reads as ASCII.
+    named = _FORMAT.search((head + tail).replace(b"\0", b""))
     return _KINDS[named[1]] if named else _UNKNOWN
 
 

@@ -93,6 +93,13 @@ def test_only_a_larger_code_of_the_same_cell_is_replaced(path):
         assert rm.load_code(path) == held
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_saving_a_code_spares_a_proof_however_it_is_encoded(encoding, path):
+    path.write_text(json.dumps(PROOF), encoding=encoding)
+    with pytest.raises(ValueError, match="holds a proof"):
+        THREE.save(path)
+
+
 def test_a_lock_binds_other_processes_and_ends_with_its_own(path):
     script = "import sys; from rankmetric.codes.files import claimed\n"
     script += "with claimed(sys.argv[1], 'code'): print(flush=True); input()"
