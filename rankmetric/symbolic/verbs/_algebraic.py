@@ -15,14 +15,14 @@ from rankmetric.symbolic.functions._hook import OwnFunction, is_running, own_fun
 from rankmetric.symbolic.functions._substitution import substitute
 from rankmetric.symbolic.verbs._closed import NoClosedFormError, closed, opened, quoted
 
-_MAX_ROUNDED_OPERATIONS = 16
+_MAX_OPERATIONS_INSIDE = 16
 
 
 @lru_cache(maxsize=128)
 def simplify(expr: Expr, **options: Any) -> Expr:
     """Merge related functions, and use closed forms only where the whole gets shorter."""
     stand_ins: dict[Expr, Expr] = {}
-    forms = [simplify_functions(_without_long_roundings(expr, stand_ins), **options)]
+    forms = [simplify_functions(_without_long_functions(expr, stand_ins), **options)]
     if not isinstance(forms[0], SpecialFunction) and forms[0].has(SpecialFunction):
         with suppress(ValueError):
             forms.append(closed_form(forms[0]))
@@ -30,13 +30,13 @@ def simplify(expr: Expr, **options: Any) -> Expr:
     return substitute(best, {new: old for old, new in stand_ins.items()})
 
 
-def _without_long_roundings(expr: Expr, stand_ins: dict[Expr, Expr]) -> Expr:
-    """Put a symbol for each long rounded formula. SymPy takes minutes to find nothing in one."""
-    if isinstance(expr, OwnFunction | sympy.Min | sympy.Max) and expr.has(sympy.floor, sympy.ceiling):
-        if sympy.count_ops(expr) > _MAX_ROUNDED_OPERATIONS:
+def _without_long_functions(expr: Expr, stand_ins: dict[Expr, Expr]) -> Expr:
+    """Put a symbol for each function with long arguments. SymPy takes minutes to find nothing in one."""
+    if isinstance(expr, OwnFunction | sympy.Min | sympy.Max):
+        if sympy.count_ops(expr) > _MAX_OPERATIONS_INSIDE:
             return stand_ins.setdefault(expr, stand_in(expr))
     elif expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, sympy.log):
-        return expr.func(*(_without_long_roundings(arg, stand_ins) for arg in expr.args))
+        return expr.func(*(_without_long_functions(arg, stand_ins) for arg in expr.args))
     return expr
 
 
@@ -68,7 +68,7 @@ def poly(sympy_poly: Callable[..., Any], kind: type, expr: Any, *gens: Any, **op
 
 
 def as_polynomial(sympy_conversion: Callable[..., Any], given: Any, options: Any) -> Any:
-    """Answer for ``degree``, ``div``, ``gcd`` and their like. With no variable named, open only polynomials."""
+    """Answer for ``degree``, ``div``, ``gcd`` and their like. Given no variable, open only polynomials."""
 
     def written_out(expr: Any) -> Any:
         has_numbers = all(map(_has_numeric_indices, own_functions(expr)))
