@@ -204,6 +204,8 @@ def _logarithm(reader: "Reader", inside: Expr) -> Ratio:
     def bound(upper: bool, level: int) -> Bound | None:
         if least is not None and not upper:
             return Bound(log(least), False, Reason("as the logarithm rises"))
+        if level == 0 and (known := reader.known_bound(inside, upper)) and reader.is_positive(known.value):
+            return Bound(log(known.value), False, Reason("as the logarithm rises"))
         scale = size(inside, reader.sample()) if least is None else least
         if scale == inside or not reader.is_positive(scale):
             scale = S.One

@@ -18,7 +18,6 @@ from rankmetric.symbolic.functions._qbinomial import qbinomial
 from rankmetric.symbolic.functions._qintegers import qfactorial, qinteger
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import peel
-from rankmetric.symbolic.inequalities.signs._cells import constant_of
 from rankmetric.symbolic.inequalities.signs._claims import Claim, Reason, Stuck, spend
 from rankmetric.symbolic.inequalities.signs._loops import at, loop, running_index
 from rankmetric.symbolic.inequalities.signs._ring import (
@@ -270,11 +269,12 @@ def _power_product(factor: Expr, index: Expr, low: Expr, count: Expr) -> Expr | 
 
 
 def _opaque(reader: "Reader", term: Expr, index: Expr, low: Expr, high: Expr) -> Ratio:
-    """Read any other product as an unknown, times its last few factors."""
-    extra = 0 if high is S.Infinity else int(constant_of(reader.index(high - low + 1))) % MAX_SHIFT
-    extra = extra if extra and reader.surely(high - low + 1 - extra) else 0
-    last = math.prod((reader.read(at(term, index, high - i)) for i in range(extra)), start=ONE)
-    high -= extra
+    """Read any other product as an unknown, or as one met before with a few factors more or fewer."""
+    family = Product, reader.key(term, reader.binding(index, {})), reader.key(low)
+    for last, value, is_positive in reader.anchors.setdefault(family, []):
+        shift = None if S.Infinity in (high, last) else reader.fixed(high - last)
+        if shift is not None and (0 if not is_positive else -MAX_SHIFT) <= shift <= MAX_SHIFT:
+            return value * reader.read(loop(Product, term, index, last + 1, high))
     product = loop(Product, term, index, low, high)
     k = running_index(product)
     moving = at(term, index, k)
@@ -291,7 +291,9 @@ def _opaque(reader: "Reader", term: Expr, index: Expr, low: Expr, high: Expr) ->
             return Bound(linear, False, Reason("as every factor is at least 1", (), (above,)))
         return None
 
-    return last * reader.compound(product, bound, high is not S.Infinity if positive else None)
+    value = reader.compound(product, bound, high is not S.Infinity if positive else None)
+    reader.anchors[family].append((high, value, bool(positive)))
+    return value
 
 
 def read_tail(reader: "Reader", expr: tail, rank: int) -> Ratio:

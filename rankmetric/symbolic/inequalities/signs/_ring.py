@@ -10,7 +10,7 @@ from sympy import Expr, Integer, Rational
 
 from rankmetric.symbolic.inequalities.signs._claims import Reason, Undefined, spend
 
-MAX_UNKNOWNS = 32
+MAX_UNKNOWNS = 40
 RING = fmpz_mpoly_ctx.get(("x", MAX_UNKNOWNS), "lex")
 GENERATORS = RING.gens()
 _ONE = RING.constant(1)
