@@ -71,17 +71,18 @@ def _factored(setting: Setting, expr: Basic) -> Any:
 
 
 def _tidied(setting: Setting, expr: Basic) -> Any:
-    """Factor what stands around the q-functions, which are as they should be."""
-    if not expr.has(SpecialFunction) and not expr.has(sympy.Piecewise):
-        return Algebra(setting, setting.region, Mode.CLOSE).closed(expr)
-    if expr.is_Mul:
-        kept, plain = sympy.sift(
-            expr.args, lambda x: x.has(SpecialFunction) or not x.has(sympy.Add), binary=True
-        )
-        return sympy.Mul(
-            *kept, *(_tidied(setting, x) if len(x.as_base_exp()[0].args) > 2 else x for x in plain)
-        )
-    return expr
+    """Factor what stands around the q-functions and the powers, which are as they should be."""
+    if expr.is_Pow and not expr.exp.is_Integer:
+        return expr
+    if expr.is_Add and expr.has(SpecialFunction):
+        shared = set.intersection(*(set(sympy.Mul.make_args(term)) for term in expr.args))
+        common = sympy.Mul(*(x for x in shared if x.has(SpecialFunction)))
+        return common * sympy.Add(*(_tidied(setting, term / common) for term in expr.args))
+    if expr.is_Mul and (expr.has(SpecialFunction) or not any(x.as_base_exp()[0].is_Add for x in expr.args)):
+        return sympy.Mul(*(_tidied(setting, x) if len(x.as_base_exp()[0].args) > 2 else x for x in expr.args))
+    if expr.has(SpecialFunction, sympy.Piecewise):
+        return expr
+    return Algebra(setting, setting.region, Mode.CLOSE).closed(expr)
 
 
 def closed_form(expr: Any, given: Any = ()) -> Any:

@@ -4,6 +4,7 @@ Each way to group the runs is tuned, by moving the ends of its functions one ste
 rational factor that is left over is as short as it gets. The forms are guesses, to be proved afterwards.
 """
 
+import contextlib
 import itertools
 from collections import Counter
 from collections.abc import Iterator
@@ -60,7 +61,7 @@ class Function(NamedTuple):
         shown = (self.stop, self.length) if self.style in ("binomial", "alpha") else (self.low, self.length)
         parts = sum(bool(x) for form in shown for x in form)
         # Other things being equal, m goes into α and n into the q-binomial, as in the size of a sphere.
-        place = next((i for i, x in enumerate(self.stop) if x), 0) * (self.style != "binomial")
+        place = max((i for i, x in enumerate(self.stop[:-1]) if x), default=0) * (self.style != "binomial")
         return _COSTS[self.style] + 0.1 * parts + 0.05 * sum(map(bool, self.length)) + 0.001 * place
 
     def neighbours(self) -> Iterator["Function"]:
@@ -201,24 +202,18 @@ def _tuned(term: Term, functions: list[Function], rows: Rows) -> tuple[float, Te
         # A function whose length may be negative on the cell is seldom what a paper would write.
         return _cost_of_rest(rest) + function.cost() + 0.7 * (not implies(rows, function.length))
 
-    improved = True
-    while improved:
-        improved = False
+    def moves() -> Iterator[tuple[float, int, Function, Term]]:
         for position, function in enumerate(functions):
-            whole, best = term * function.value(ring), cost(term, function)
+            whole = term * function.value(ring)
             for option in function.neighbours():
                 spend(50)
-                try:
+                with contextlib.suppress(ZeroDivisionError):
                     rest = whole * option._replace(power=-option.power).value(ring)
-                except ZeroDivisionError:
-                    continue
-                if (price := cost(rest, option)) < best - 1e-9:
-                    best, term, functions[position], improved = price, rest, option, True
-    return (
-        _cost_of_rest(term) + sum(cost(Term(ring.one), function) for function in functions),
-        term,
-        functions,
-    )
+                    yield cost(rest, option) - cost(term, function), position, option, rest
+
+    while (best := min(moves(), key=lambda move: move[0], default=None)) is not None and best[0] < -1e-9:
+        _, position, functions[position], term = best
+    return _cost_of_rest(term) + sum(cost(Term(ring.one), x) for x in functions), term, functions
 
 
 def paper_forms(term: Term, rows: Rows, writer: Writer) -> list[Expr]:

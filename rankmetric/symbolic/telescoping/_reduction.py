@@ -12,7 +12,7 @@ from rankmetric.symbolic.certificates._rules import Claim, Lemma, Reindex, Rejec
 from rankmetric.symbolic.telescoping._first_order import FirstOrder
 from rankmetric.symbolic.telescoping._nested import InnerSums
 from rankmetric.symbolic.telescoping._survey import free_variables, is_false, pinned, walls_by_merit
-from rankmetric.symbolic.telescoping._symmetry import shears, symmetrised
+from rankmetric.symbolic.telescoping._symmetry import shears, symmetrised, united
 from rankmetric.symbolic.telescoping._zeilberger import Telescoper, antidifference, telescoper
 from rankmetric.symbolic.terms._pieces import MAX_WIDTH, Piece, collect, substitute
 from rankmetric.symbolic.terms._polyhedra import (
@@ -133,6 +133,7 @@ class Reducer:
         done: list[Piece] = []
         try:
             for _ in range(_MAX_STEPS):
+                claim = united(claim) or claim
                 sums = sorted((x for x in claim.pieces if x.indices), key=lambda piece: -len(piece.indices))
                 if not sums:
                     return collect(claim.pieces + done, claim.region)

@@ -83,12 +83,15 @@ class Search:
 
     def _attempts(self, claim: Claim, sums: list[Piece]) -> Iterator[list[Rule] | None]:
         """Try the ways to get rid of a sum, the cheapest first."""
-        ring, is_multiple = sums[0].term.coefficient.ring, len(sums[0].indices) > 1
+        needs = [pinned(piece, claim) for piece in sums]
+        if all(needs) and (need := needs[0]):
+            yield [Substitute(need[0], times(sums[0].term.coefficient.ring.variable(need[0]), need[1]))]
+        # A split by residues makes each step of a recurrence longer, so it waits for the wide sums.
+        sums = [piece for piece, need in zip(sums, needs, strict=True) if need is None]
+        is_multiple = len(sums[0].indices) > 1
         for piece in sums:
             thin = thin_rows(piece.rows | claim.region, piece.rows, MAX_WIDTH)
             yield [Split(row) for _, row in thin if not piece.has_index(row)][:1]
-            if (need := pinned(piece, claim)) is not None:
-                yield [Substitute(need[0], times(ring.variable(need[0]), need[1]))]
         yield from (self.reducer.telescoped(piece, claim) for piece in sums)
         for target, piece in itertools.combinations(sums, 2):
             yield [step] if (step := aligned(piece, target, claim)) else None

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from flint import fmpq
 
 from rankmetric.symbolic.certificates._rules import Claim, Reindex
-from rankmetric.symbolic.terms._pieces import Piece
-from rankmetric.symbolic.terms._polyhedra import Form, add, moved, solved, substituted, times
+from rankmetric.symbolic.terms._pieces import Piece, collect
+from rankmetric.symbolic.terms._polyhedra import Form, add, implies, moved, solved, substituted, times
 from rankmetric.symbolic.terms._term import total
 
 
@@ -70,6 +70,24 @@ def aligned(piece: Piece, target: Piece, claim: Claim) -> Reindex | None:
             is_near = slopes == {slope for kind, slope in target.term.runs if kind.vanishes}
             if is_near and renamed.term.substitute(index, value).shape == target.term.shape:
                 return Reindex([piece.negated()], [*changes, (index, value)])
+    return None
+
+
+def united(claim: Claim) -> Claim | None:
+    """Return the claim with two sums of one term over neighbouring ranges as one sum, if there are such."""
+    for first, second in itertools.combinations([piece for piece in claim.pieces if piece.indices], 2):
+        is_alike = (first.indices, first.term.shape) == (second.indices, second.term.shape)
+        if is_alike and not total([first.term, second.negated().term]).coefficient:
+            both = first.rows | second.rows
+            hull = frozenset(
+                x for x in both if all(implies(y.rows | claim.region, x) for y in (first, second))
+            )
+            whole = first._replace(rows=hull)
+            if whole.is_valid(claim.region, claim.free):
+                rest = collect([first, second, whole.negated()], claim.region)
+                if not any(piece.indices for piece in rest):
+                    others = [piece for piece in claim.pieces if piece is not first and piece is not second]
+                    return claim._replace(pieces=[*others, *rest, whole])
     return None
 
 

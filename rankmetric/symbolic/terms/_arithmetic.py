@@ -7,8 +7,9 @@ import sympy
 from sympy import Expr
 
 from rankmetric.symbolic.algebra._budget import spend
+from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.terms._alphabet import SPARE, Alphabet, Outgrown
-from rankmetric.symbolic.terms._conditions import Conditions, Scope, complement
+from rankmetric.symbolic.terms._conditions import Conditions, Scope, both, complement
 from rankmetric.symbolic.terms._pieces import Piece
 from rankmetric.symbolic.terms._polyhedra import (
     EVERYWHERE,
@@ -47,6 +48,7 @@ class Arithmetic(Conditions):
         self.opaque: dict[Expr, str] = {}
         self._next_index = len(alphabet.variables)
         self._in_product = False
+        self.inverts_poles = True
         #: Whether some part has more indices than the alphabet allows.
         self.is_too_deep = False
         self.one = plain(Term(ring.one))
@@ -139,10 +141,20 @@ class Arithmetic(Conditions):
             result = self._tidy(multiplied(result, Value(pieces, value.holes), known))
         return result
 
-    def _by_forms(self, indices: list[Expr], scope: Scope, known: Rows, make: Callable[..., Value]) -> Value:
+    def _by_forms(
+        self,
+        indices: list[Expr],
+        scope: Scope,
+        known: Rows,
+        make: Callable[..., Value],
+        needs_integers: bool = True,
+    ) -> Value:
         cells = self.forms(indices, scope, known)
+        fractional = complement([rows for rows, _ in cells], known)
+        if fractional and not needs_integers:
+            raise Unsupported("a function is taken at a number that is not an integer")
         values = [make(known | rows, *forms).within(rows) for rows, forms in cells]
-        return joined([*values, Value([], complement([rows for rows, _ in cells], known))])
+        return joined([*values, Value([], fractional)])
 
     def _power(self, expr: Expr, scope: Scope, known: Rows) -> Value:
         base, exponent = expr.args
@@ -151,7 +163,10 @@ class Arithmetic(Conditions):
             if exponent < 0:
                 cells = self.single_terms(value, known)
                 inverses = [self._inverse(term, known | rows).within(rows) for rows, term in cells]
-                value = joined([*inverses, Value([], value.holes)])
+                poles_below, value = value.holes, joined([*inverses, Value([], value.holes)])
+                if poles_below and self.inverts_poles and base.has(sympy.factorial, qpochhammer):
+                    # 1/(-1)! and 1/(q; q)_(-1) are read as 0, so a statement has to hold there too.
+                    value = Value(value.pieces, both(value.holes, complement(poles_below, known), known))
             if len(value.pieces) == 1 and not value.pieces[0].indices:
                 return Value(
                     [x._replace(term=x.term ** abs(int(exponent))) for x in value.pieces], value.holes
@@ -176,7 +191,7 @@ class Arithmetic(Conditions):
             if term is None:
                 values.append(
                     self._by_forms(
-                        [exponent], scope, known | outer, lambda _, x: zero_to(self.ring, x)
+                        [exponent], scope, known | outer, lambda _, x: zero_to(self.ring, x), False
                     ).within(outer)
                 )
                 continue

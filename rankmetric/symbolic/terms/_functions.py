@@ -36,15 +36,13 @@ from rankmetric.symbolic.terms._term import Exponents, Term, as_exponents, const
 class Functions(Arithmetic):
     def _ordinary(self, known: Rows, top: Form, bottom: Form | None = None) -> Value:
         ring, first = self.ring, plus(self.ring.zero, 1)
-        length = top if bottom is None else bottom
-        rows = rows_of([length])
+        if bottom is None:
+            return factorials(ring, first, top, 1, known)
+        rows = rows_of([bottom])
         if is_empty(known | rows):
             return Value([], [])
-        value = factorials(ring, first, length, 1 if bottom is None else -1, known | rows)
-        if bottom is not None:
-            above = factorials(ring, plus(add(top, bottom, -1), 1), top, 1, known | rows)
-            value = multiplied(above, value, known | rows)
-        return value.within(rows)
+        above = factorials(ring, plus(add(top, bottom, -1), 1), top, 1, known | rows)
+        return multiplied(above, factorials(ring, first, bottom, -1, known | rows), known | rows).within(rows)
 
     def _base(self, expr: Expr, scope: Scope) -> Exponents:
         term = self.cells(expr, scope, EVERYWHERE)[0][1] if not expr.has(*scope) else None

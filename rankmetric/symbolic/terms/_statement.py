@@ -118,10 +118,10 @@ class Statement:
             symbol: plus(self.ring.zero, point[v] * case.residues[v][0] + case.residues[v][1])
             for v, symbol in enumerate(self.alphabet.variables)
         }
+        translator = Translator(self.alphabet.copy(), self.ring, self.positive)
+        translator.inverts_poles = False
         try:
-            pieces, holes = Translator(self.alphabet.copy(), self.ring, self.positive).value(
-                expr, scope, EVERYWHERE
-            )
+            pieces, holes = translator.value(expr, scope, EVERYWHERE)
         except (Outgrown, Unsupported, NeedsResidue):
             return None
         return pieces if all(map(is_empty, holes)) else None
@@ -183,8 +183,10 @@ class Statement:
         for whole in wholes:
             if not is_empty(whole):
                 whole = without_redundant(whole, EVERYWHERE)
+                translator.inverts_poles = True
                 pieces, holes = translator.value(self.expr, scope, whole)
                 regions = both([whole], complement(holes, whole), whole)
+                translator.inverts_poles = False
                 less, poles = translator.value(self.value, scope, whole)
                 if both(regions, poles, whole):
                     raise Unsupported(f"{self.value} is not defined everywhere")

@@ -66,7 +66,7 @@ class Translator(Functions):
             rounded = sympy.floor(expr.args[0] / expr.args[1], evaluate=False)
             return self.value(expr.args[0] - expr.args[1] * rounded, scope, known)
         if isinstance(expr, sympy.factorial | sympy.binomial):
-            return self._by_forms(list(expr.args), scope, known, self._ordinary)
+            return self._by_forms(list(expr.args), scope, known, self._ordinary, False)
         raise Unsupported(f"{expr} is not q-hypergeometric")
 
     def _branches(self, branches: list[tuple[Expr, list[Rows]]], scope: Scope, known: Rows) -> Value:

@@ -110,6 +110,11 @@ KINDS = (at_an_end, past_the_range, at_a_pole, at_a_root, only_far_out, misprint
 
 
 def is_false(left, right, given, fixed):
+    """Return whether the sides differ at a point that meets the conditions which a verdict would state."""
+    try:
+        given = Setting([left, right], given).conditions
+    except ValueError:
+        return False
     symbols = sympy.Tuple(left, right, *given).free_symbols
     for point in oracle.points(symbols, 40, top=4)[: 6 if max(fixed.values(), default=0) > 20 else 40]:
         point = point | dict(zip("xyABC", (5, 7, 11, 13, 17), strict=True)) | fixed
