@@ -51,6 +51,7 @@ def _is_in_domain(function: SpecialFunction, reader: Reader) -> bool:
     if isinstance(function, qpochhammer):
         return reader.is_whole(function.args[2]) and reader.surely(function.args[2])
     whole = all(map(reader.is_whole, arguments.values())) and all(map(reader.surely, function._domain()))
+    whole = whole and (type(function).is_integer is not True or reader.is_whole(base))
     return whole and bool(reader.lemma(Claim(S.One, base, True)))
 
 
@@ -101,7 +102,7 @@ def _step(
 ) -> tuple[str, tuple[Reason, ...]] | None:
     small, large = claim.small, claim.large
     next_small, next_large = moved(small, moves), moved(large, moves)
-    positive = small != 0 and reader.lemma(Claim.positive(small))
+    positive = small != 0 and (reader.lemma(Claim.positive(large)) or reader.lemma(Claim.positive(small)))
     if positive and (step := search.prove(Claim(large * next_small, next_large * small), cell, 0.3)):
         return "ratio", (positive, step)
     step = search.prove(Claim(next_small - small, next_large - large), cell, 0.3)

@@ -37,10 +37,10 @@ _TACTICS = (
     by_terms,
     by_closed_forms,
     by_rounding,
-    by_logarithms,
     by_powers,
     by_slack,
     by_induction,
+    by_logarithms,
     by_ranges,
 )
 _ROUGH, _FIRST = Precision(0, 0), Precision(1, 1)
@@ -87,7 +87,7 @@ class Prover:
                 return None
             except RecursionError:
                 return None
-            if reason and reason.is_vacuous():
+            if reason and (reason.is_vacuous() or all(map(self._search.is_empty, cells))):
                 raise ValueError("no values satisfy the conditions and lie in the domain of the expression")
             for function, name in self._names.items() if reason else ():
                 reason = Reason("Let {} be any integer that {} may be.", (name, function), (reason,))

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from sympy import Expr
+from sympy import Expr, S
 
 from rankmetric.symbolic.inequalities.signs._cells import Cell, Split
 from rankmetric.symbolic.inequalities.signs._claims import (
@@ -34,6 +34,7 @@ from rankmetric.symbolic.inequalities.signs._ring import Ratio, slots, weight
 Tactic = Callable[["Search", Claim, Reader], Reason | None]
 
 _MAX_LEMMA_DEPTH = 5
+_EMPTINESS_WORK = 500
 #: The work that is set aside for lemmas, and the most for one of them, as parts of that of an effort.
 RESERVE, _LEMMA_SHARE = 0.5, 0.08
 
@@ -90,6 +91,15 @@ class Search:
             return step
         finally:
             self._lemma_depth -= 1
+
+    def is_empty(self, cell: Cell) -> bool:
+        """Return True only if the facts of a cell contradict each other."""
+        attempt = partial(
+            self._directly, Claim(S.One, S.Zero), self.reader(cell), Ratio.number(-1), self.effort
+        )
+        with suppress(Split), allowance(_EMPTINESS_WORK):
+            return bool(cell.facts and _attempt(1, attempt))
+        return False
 
     def prove_by_bounds(self, claim: Claim, cell: Cell, fraction: float) -> Reason | None:
         """Prove a claim without tactics. Unlike a lemma, it may take much of the work."""
@@ -197,7 +207,7 @@ class Search:
         self, tactics: Sequence[Tactic], claim: Claim, cell: Cell, fraction: float
     ) -> Reason | None:
         with share(fraction):
-            steps = (_attempt(0.7, partial(self._applied, tactic, claim, cell)) for tactic in tactics)
+            steps = (_attempt(0.6, partial(self._applied, tactic, claim, cell)) for tactic in tactics)
             return next(filter(None, steps), None)
 
     def _applied(self, tactic: Tactic, claim: Claim, cell: Cell) -> Reason | None:

@@ -105,6 +105,12 @@ def test_what_is_too_large_or_unknown_ends_undecided(relation):
         assert check_inequality(relation).status == "undecided"
 
 
+@pytest.mark.parametrize("relation", [sympy.factorial(n / 2) >= 1, 1 / sympy.factorial(k) > 0])
+def test_factorials_off_the_natural_numbers_are_not_passed_over(relation):
+    with work_budget(300_000):
+        assert not check_inequality(relation)
+
+
 def test_what_sympy_has_evaluated():
     assert check_inequality(sphere_size(q, m, n, rho) >= 0)
     with pytest.raises(TypeError, match="already evaluated to False"):
@@ -119,6 +125,7 @@ def test_what_sympy_has_evaluated():
         ((q**n >= 1.5,), ValueError, "exact numbers"),
         ((q**n <= q**m, [n < m, m < n]), ValueError, "no values satisfy"),
         ((q**n <= q**m, [q**n < n]), ValueError, "no values satisfy"),
+        ((x <= 0, [x > y, y > 1, x < 1]), ValueError, "no values satisfy"),
         ((q**n <= real_q**m,), ValueError, "named q"),
     ],
 )

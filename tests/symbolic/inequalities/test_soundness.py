@@ -6,9 +6,11 @@ INEQUALITY_VARIANTS sets how many are tried, and INEQUALITY_WORK how hard.
 
 import os
 import random
+from contextlib import suppress
 
 import pytest
 import sympy
+from flint import fmpz
 from sympy import (
     Eq,
     KroneckerDelta,
@@ -26,8 +28,9 @@ from sympy import (
 )
 
 from rankmetric import ball_intersection, ball_volume, m, n, q, qbinomial, sphere_size
-from rankmetric.symbolic import evaluate, independent_tuples, invertible_fraction, qfactorial, qpochhammer
+from rankmetric.symbolic import independent_tuples, invertible_fraction, qfactorial, qpochhammer
 from rankmetric.symbolic.algebra._setting import Setting
+from rankmetric.symbolic.exact import Compiler
 from rankmetric.symbolic.inequalities._prover import EFFORTS, Prover
 from rankmetric.symbolic.inequalities.signs._claims import Claim
 
@@ -134,18 +137,17 @@ def changed(chance, small, large, given):
 
 
 def is_false(chance, small, large, strict, given):
-    names = sorted(symbol.name for symbol in sympy.Tuple(small, large, *given).free_symbols)
+    symbols = sorted(sympy.Tuple(small, large, *given).free_symbols, key=str)
     broken = (sympy.Ge if strict else sympy.Gt)(small, large, evaluate=False)
+    tests = [Compiler()(S(condition)) for condition in (*given, broken)]
     for attempt in range(150):
         top = (2, 4, 8, 30)[attempt % 4]
-        point = {name: chance.randint(name in "mn", top) for name in names} | {
-            "q": chance.choice([2, 2, 3, 5])
+        point = {x: fmpz(chance.randint(x in (m, n), top)) for x in symbols} | {
+            q: fmpz(chance.choice([2, 2, 3, 5]))
         }
-        try:
-            if all(evaluate(condition, **point) for condition in given) and evaluate(broken, **point):
+        with suppress(ValueError, ZeroDivisionError):
+            if all(test(point) for test in tests):
                 return True
-        except (ValueError, ZeroDivisionError):
-            continue
     return False
 
 

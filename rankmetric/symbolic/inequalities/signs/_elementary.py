@@ -94,7 +94,7 @@ def read_function(reader: "Reader", expr: Expr) -> Ratio:
         return _exponential(reader, expr)
     if isinstance(expr, sympy.harmonic) and len(expr.args) == 1:
         return _harmonic(reader, expr)
-    if isinstance(expr, sympy.factorial):
+    if isinstance(expr, sympy.factorial) and reader.is_whole(expr):
         if not reader.holds(expr.args[0]):
             raise Undefined
         return reader.read(loop(sympy.Product, _INDEX, _INDEX, S.One, expr.args[0]))

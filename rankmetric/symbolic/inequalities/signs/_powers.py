@@ -14,7 +14,7 @@ from sympy import Expr, Rational, S
 from rankmetric.symbolic.inequalities.signs import _elementary
 from rankmetric.symbolic.inequalities.signs._cells import Index, binomial_terms, constant_of
 from rankmetric.symbolic.inequalities.signs._claims import Claim, Reason, Stuck
-from rankmetric.symbolic.inequalities.signs._ring import ONE, Bound, Ratio, Unknown, prime_powers
+from rankmetric.symbolic.inequalities.signs._ring import ONE, ZERO, Bound, Ratio, Unknown, prime_powers
 
 if TYPE_CHECKING:
     from rankmetric.symbolic.inequalities.signs._reader import Reader
@@ -33,6 +33,14 @@ class Power(NamedTuple):
 
 
 def read_power(reader: "Reader", base: Expr, exponent: Expr) -> Ratio:
+    if isinstance(base, sympy.factorial) and not reader.is_positive(exponent):
+        if not reader.is_whole(base):
+            raise Stuck(f"{base} may be at a pole")
+        if not reader.holds(base.args[0]):
+            # The reciprocal of a factorial is 0 at its poles.
+            return (
+                ZERO if exponent.is_negative else reader.compound(sympy.Pow(base, exponent, evaluate=False))
+            )
     if exponent.is_Integer:
         return reader.read(base) ** int(exponent)
     index = reader.maybe_index(exponent)

@@ -116,7 +116,7 @@ class Reader(Indices):
         if expr.is_Atom:
             return bool(expr.is_Integer or expr in self.cell.values)
         if isinstance(expr, sympy.floor | sympy.ceiling | sympy.factorial):
-            return True
+            return not isinstance(expr, sympy.factorial) or self.is_whole(expr.args[0])
         if expr.is_Pow:
             return self.is_whole(expr.base) and self.is_whole(expr.exp) and self.surely(expr.exp)
         if isinstance(expr, SpecialFunction):
