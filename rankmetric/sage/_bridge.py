@@ -67,7 +67,7 @@ def _remember_symbols() -> None:
     from sage.symbolic.expression_conversion_sympy import SympyConverter
 
     SympyConverter()  # This puts Sage's methods on SymPy's classes.
-    to_variable, to_symbol = sympy.Symbol._sage_, SympyConverter.symbol
+    to_variable, to_symbol, convert = sympy.Symbol._sage_, SympyConverter.symbol, SympyConverter.__call__
 
     def leaving(symbol: sympy.Symbol) -> Any:
         variable = to_variable(symbol)
@@ -78,7 +78,14 @@ def _remember_symbols() -> None:
     def returning(converter: Any, variable: Any) -> Any:
         return _origins[repr(variable)] if repr(variable) in _origins else to_symbol(converter, variable)
 
-    sympy.Symbol._sage_, SympyConverter.symbol = leaving, returning
+    def converted(converter: Any, *args: Any) -> Any:
+        # The arguments of a callable expression such as f(m) = m^2 do not pass through ``symbol``.
+        result = convert(converter, *args)
+        if not isinstance(result, sympy.Lambda):
+            return result
+        return sympy.Lambda(tuple(_origins.get(str(x), x) for x in result.variables), result.expr)
+
+    sympy.Symbol._sage_, SympyConverter.symbol, SympyConverter.__call__ = leaving, returning, converted
 
 
 with suppress(ImportError):

@@ -38,6 +38,7 @@ LINES = [
     "sympy.sympify(2*V(q,4,4,1)) == V(q,4,4,1)*2 and rm.closed_form(7*2^m - V(2,m,3,1)) == 6",
     "check_identity(2^n - 1, qinteger(n,2), given=1 < n)",
     "check_identity(floor(2^m/6), 2^m/6).status == 'refuted'",
+    "(2^m).function(SR(m))._sympy_()(3) == 8",
 ]
 
 

@@ -207,8 +207,10 @@ def check_limit(case, verb=lambda expr, x: sympy.limit(expr, x, oo)):
         return
     assert not limit.has(case.x)
     limit = limit.subs(case.far[0])
-    if limit is S.NaN and not is_ours(expr):
-        return  # SymPy's oo*sign(...) at a zero
+    if limit is S.NaN:  # SymPy's oo*sign(...) at a zero, or our word that there is no limit
+        signs = {sympy.sign(value(expr, case.far[0] | {case.x: far})) for far in (16, 17)}
+        assert not is_ours(expr) or signs == {1, -1}
+        return
     earlier, later = (value(expr, point) for point in case.far)
     if limit.is_infinite:
         last = value(expr, case.far[1] | {case.x: 2**52 if case.x == q else 48})
