@@ -1,5 +1,6 @@
 """Sides joined by relations, such as a <= b < c. Any of the sides may be too long for a line."""
 
+import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -16,6 +17,8 @@ from rankmetric.typeset._printing import latex, line, picture, with_glyphs
 _SHORT_SIDE = 0.4
 # The room for a part's name, or an indent, and a relation.
 _MARGIN = 9
+_LONG_INTEGER = re.compile("[0-9]{49,}")
+_END = 8
 
 
 class _Row(NamedTuple):
@@ -43,13 +46,13 @@ class Chain(NamedTuple):
         return self._inline(line, lambda sign: sign.replace("==", "="))
 
     def latex_inline(self) -> str:
-        return self._inline(latex, LATEX_SIGNS.__getitem__)
+        return _elided(self._inline(latex, LATEX_SIGNS.__getitem__))
 
     def latex(self, column: float = LATEX_COLUMN) -> str:
         """Return the chain for display mode, broken to the column."""
         if latex_width(whole := self.latex_inline()) <= column:
             return whole
-        rows, is_hanging = self._rows(lambda expr: latex_width(latex(expr)), column)
+        rows, is_hanging = self._rows(lambda expr: latex_width(_elided(latex(expr))), column)
         texts = []
         for left, relation, pieces in rows:
             lead = "" if left is None else f"{latex(left)} "
@@ -59,7 +62,7 @@ class Chain(NamedTuple):
                 lead = "&" + (lead or r"\quad {} " * bool(relation)) + f"{LATEX_SIGNS.get(relation, '')} "
             else:
                 lead += f"&{LATEX_SIGNS[relation]} "
-            texts.append(lead + latex_row(pieces))
+            texts.append(_elided(lead + latex_row(pieces)))
         return "\\begin{aligned}\n" + " \\\\[2pt]\n".join(texts) + "\n\\end{aligned}"
 
     def pretty(self, use_unicode: bool = True, width: int = TEXT_COLUMN) -> str:
@@ -101,6 +104,13 @@ class Chain(NamedTuple):
         for i, (relation, side) in enumerate(zip(self.relations, rest, strict=True)):
             rows += _equation(None if i or is_hanging else first, relation, layout.rows(side))
         return rows + [row for part in layout.definitions() for row in _equation(*part)], is_hanging
+
+
+def _elided(text: str) -> str:
+    """Return LaTeX in which an integer too long for a line has only its ends and its length."""
+    return _LONG_INTEGER.sub(
+        lambda x: rf"{x[0][:_END]}\ldots{x[0][-_END:]}\,\text{{({len(x[0])} digits)}}", text
+    )
 
 
 def _equation(left: Expr | None, relation: str, rows: Sequence[list[Piece]]) -> list[_Row]:

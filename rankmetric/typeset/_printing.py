@@ -73,7 +73,8 @@ class _Line(_Python):
         if hasattr(expr, "_one_line"):
             return expr._one_line(*map(self._print, expr.args))
         if isinstance(expr, sympy.Indexed):
-            return f"{expr.base}_{self.stringify(expr.indices, ',')}"
+            below = self.stringify(expr.indices, ",")
+            return f"{expr.base}_{below if below.isalnum() else f'({below})'}"
         if not has_letter(expr):
             return super()._print(expr, **options)
         _, letter, subscripts, shown = expr._notation()

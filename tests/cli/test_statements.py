@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import math
 import shlex
 import sys
 import time
@@ -45,6 +46,16 @@ def run(capsys):
         ("'Limit(ball_volume(2,m,3,1)/2^m, m, oo) == 8'", 1, "Refuted: the sides are 7 and 8."),
         ("'Limit(2^m, m, oo) <= 5'", 1, "Refuted"),
         ("'2^400 + 1 <= 2^400'", 1, "Refuted: the sides are about 2.58224987809e+120"),
+        # A counterexample lies where every side, as it was written, has a value.
+        ("'0 <= k <= sphere_size(q,m,n,k) + k'", 0, "Proved for integers q ≥ 2, k ≥ 0"),
+        ("'0 <= s*(s-1) <= s*(s-1) + qfactorial(s,q)'", 0, "Proved for integers q ≥ 2 and s ≥ 0"),
+        ("'Limit(ball_volume(q,m,n,k)/q^(m*k), m, oo) >= 1' --given 'k <= n'", 0, "Proved"),
+        ("'closed_form(Sum(1,(k,1,s)))^2 >= s'", 0, "Proved for integer s"),
+        ("'closed_form(qbinomial(3,1,p)) > 3'", 0, "Proved for real p > 1"),
+        ("'exp(log(x)) > 0'", 0, "Proved for real x, wherever the sides are defined"),
+        ("'sqrt(x)^2 >= 0'", 0, "Proved for real x, wherever the sides are defined"),
+        ("'x^2/x > 0'", 1, "Refuted at x = -"),
+        ("'Limit(x - floor(x), x, oo) == 0'", 0, "Proved for the limit as x → ∞ through the integers"),
         # SymPy alone would take each of these for true.
         ("'floor(2^m/6) == 2^m/6'", 1, "Refuted"),
         ("'Max(n, 1) == n' --given 'n >= 0'", 1, "Refuted at n = 0"),
@@ -78,6 +89,8 @@ def test_the_proof_is_printed_only_when_it_is_asked_for(run, format):
     [
         ("'Sum(sphere_size(q,m,n,k), (k,0,2))' --given 'q = 2, n = 4'", "35*4^m - 90*2^m + 56"),
         ("'ball_volume(2,m,3,1)/2^m' --limit m", "7"),
+        ("'2^(m*n)' --rate", "1"),
+        ("'mrd_embedding(q,m,n,rho)' --rate --given 'q = 3, b = 1'", "(1 - r)*Max(1, 1 - r)"),
         ("'ball_volume(q,m,n,rho)' --rate", "r*(1 + b - b*r)"),
         ("'ball_volume(q,m,2,1)' --given 'm = 2' --series q --order 2", "q^3 + q^2 + O(q, (q, oo))"),
     ],
@@ -88,6 +101,13 @@ def test_derive_prints_what_parses_back(run, line, expected):
     assert (
         rm.parse(output) == rm.parse(expected) or sympy.simplify(rm.parse(output) - rm.parse(expected)) == 0
     )
+
+
+def test_a_long_number_is_shown_short_but_kept_whole_for_programs(run):
+    line, volume = "derive 'ball_volume(2,43,47,17)' --format", rm.ball_volume(2, 43, 47, 17)
+    data = json.loads(run(f"{line} json")[1])
+    assert data["value"] == volume and rf"\ldots{volume % 10**8:08}\,\text{{(375 digits)}}" in data["latex"]
+    assert f"≈ {math.log2(int(volume)):.6f}"[:-1] in run("derive 'log(ball_volume(2,43,47,17), 2)'")[1]
 
 
 def test_a_recurrence_holds_for_the_numbers_of_subspaces(run):
@@ -118,6 +138,9 @@ def test_derive_has_the_formats_of_formula(run, option):
         ("prove 'n > 7' --given '1 > 2'", 2, "never holds"),
         ("prove 'asymptotic_rate(overlap_mrd(q,m,n,rho)) == 0' --given 'r > 3/4'", 2, "no r"),
         ("prove '9^9^9 > 0'", 2, "limit"),
+        ("derive '2^m' --given 'm = 10^9'", 2, "limit"),
+        ("derive 'Mod(n, 0)'", 2, "zero"),
+        ("derive 'x[]'", 2, "an index"),
         ("derive 'q > 1'", 2, "not a condition"),
         ("derive 'q^m' --limit n", 2, "it has m and q"),
         ("derive 'q^m' --limit m --given 'm = 3'", 2, "give it no value"),

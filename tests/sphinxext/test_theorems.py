@@ -89,7 +89,7 @@ def test_any_expression_is_set_or_derived(site):
 def test_myst(site):
     page = text_of(site / "html/b.html")
     assert r"\lim_{m \to \infty} \frac{V_{1}(2^{m}, 3)}{2^{m}} = 7" in page
-    assert r"For integer \(n \ge 0\), and real \(x\), wherever no denominator is 0," in page
+    assert r"For integer \(n \ge 0\), and real \(x\), wherever the sides are defined," in page
     assert r"= \frac{1}{q - 1}" in page
 
 

@@ -23,6 +23,9 @@ from rankmetric.report.statements._verdicts import recurrence_chains
 from rankmetric.symbolic.language import Named, spelt_out
 from rankmetric.typeset import TEXT_COLUMN, Chain, joined, latex, python
 
+_LONGEST_NUMBER = 100
+_DECIMALS = 12
+
 
 @dataclass(frozen=True)
 class Derivation:
@@ -82,7 +85,16 @@ class Derivation:
 
 
 def _equation(left: Expr, right: Expr) -> Chain:
-    return Chain((left,)) if latex(left) == latex(right) else Chain((left, right), ("==",))
+    """Return left = right, with decimals for a number that is no short fraction."""
+    exact = Chain((left,)) if latex(left) == latex(right) else Chain((left, right), ("==",))
+    is_long = len(latex(right)) > _LONGEST_NUMBER
+    if not right.is_number or right.has(sympy.Sum, sympy.Product) or (right.is_Rational and not is_long):
+        return exact
+    if not (decimals := right.evalf(_DECIMALS)).is_Float:
+        return exact
+    if is_long and not right.is_Integer:
+        return Chain((left, decimals), ("~",))
+    return Chain((*exact.sides, decimals), (*exact.relations, "~"))
 
 
 def _tends(left: Expr, right: Expr) -> Math:
@@ -118,7 +130,9 @@ class _Problem:
         symbol = self._symbol(name)
         value = self._reading.limit(self._expr, symbol)
         left = Named("asymptotic_limit", self._written, symbol)
-        return Derivation(value, _equation(left, value), self._reading.scope([left], [self._expr]))
+        return Derivation(
+            value, _equation(left, value), self._reading.scope([left], [self._expr]), self._reading.ratios
+        )
 
     def series(self, name: str, order: int) -> Derivation:
         has_m = any(x.name == "m" for x in self._reading.at_given_values(self._expr).free_symbols)

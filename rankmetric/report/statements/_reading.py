@@ -12,11 +12,11 @@ import rankmetric
 from rankmetric import geometry, symbolic
 from rankmetric.report._rates import rate_limits, rate_where
 from rankmetric.report._sheet import Entry, Math
-from rankmetric.report.statements._passage import listed
+from rankmetric.report.statements._passage import inline, listed
 from rankmetric.report.statements._scope import is_plain, scope
 from rankmetric.symbolic.algebra import OutOfWork, Setting
 from rankmetric.symbolic.functions import SpecialFunction
-from rankmetric.symbolic.language import Named, Reader, WrittenReader, substituted
+from rankmetric.symbolic.language import Named, Reader, WrittenReader, check_powers, substituted
 from rankmetric.symbolic.rates import base_of_powers
 from rankmetric.typeset import Chain
 
@@ -99,9 +99,11 @@ class Reading:
         self.provisos: list[str] = []
         #: Each limit and rate that has been read, as an equation with its value.
         self.limits: list[Chain] = []
-        #: How the parameters grow, if a rate has been read.
+        #: How the parameters grow, where the display of a limit or a rate does not say.
         self.ratios: list[Math] = []
-        self._has_limit = False
+        # The arguments of limits and closed forms, whose values keep no trace of their domains.
+        self._arguments: list[Expr] = []
+        self._grown: set[Symbol] = set()
         self._taken: list[tuple[Expr, ...]] = []
         self._of_bounds: dict[Basic, str] = {}
         functions = _Vocabulary(self._verbs, _counts, self._bounds)
@@ -119,17 +121,28 @@ class Reading:
             self.conditions.append(decided)
             self._of_bounds |= {decided: bound} if bound else {}
 
+    def setting(self, exprs: Sequence[Expr]) -> Setting:
+        """Return what is known of the symbols, from all that has been read. Raises if nothing fits that."""
+        for expr in exprs:
+            check_powers(expr, self._given_values())
+        return Setting([*exprs, *self._arguments], self.conditions)
+
+    def shared_conditions(self, exprs: Sequence[Expr]) -> list[Basic]:
+        """Return the conditions, with the domains of all of ``exprs``, for judging a part of them."""
+        free = set().union(*(expr.free_symbols for expr in exprs))
+        implied = (c for c in self.setting(exprs).conditions if not c.free_symbols & (self._grown - free))
+        return list(dict.fromkeys([*self.conditions, *implied]))
+
+    def _note(self, argument: Expr) -> Expr:
+        if not argument.free_symbols & set(self.reader.indices.values()):
+            self._arguments.append(argument)
+        return argument
+
     def scope(self, shown: Sequence[Expr], exprs: Sequence[Expr], found: Iterable[Basic] = ()) -> list[Entry]:
         """Return where a result on ``exprs`` holds, in words. ``found`` are conditions that a verb added."""
-        setting = Setting(exprs, self.conditions)
-        # A limit or a rate leaves no trace of the q-functions in it, which need q > 1.
-        found = [
-            *found,
-            *(x > 1 for expr in shown for x in expr.free_symbols if x.name == "q" and self._has_limit),
-        ]
-        free = set().union(*(expr.free_symbols for expr in shown))
-        gone = set().union(*(expr.atoms(Symbol) for expr in shown)) - free
-        implied = [c for c in (*setting.conditions, *found) if not c.free_symbols & gone]
+        free = {x for expr in shown for x in expr.free_symbols if isinstance(x, Symbol)}
+        setting = self.setting([*exprs, *free])
+        implied = [c for c in (*setting.conditions, *found) if not c.free_symbols & (self._grown - free)]
         long = {c: name for c, name in self._of_bounds.items() if c in self.conditions and not is_plain(c)}
         conditions = [c for c in (*self.conditions, *implied) if c not in long]
         symbols = free.union(*(c.free_symbols for c in conditions))
@@ -140,6 +153,10 @@ class Reading:
 
     def at_given_values(self, expr: Expr) -> Expr:
         """Return ``expr`` with the values that equations among the conditions give its symbols."""
+        values = self._given_values()
+        return substituted(expr, values) if values else expr
+
+    def _given_values(self) -> dict[Symbol, Expr]:
         equations = [c.args for c in self.conditions if isinstance(c, sympy.Eq)]
         values: dict[Symbol, Expr] = {}
         for sides in equations:
@@ -147,14 +164,18 @@ class Reading:
             symbol, value = (left, right) if left.is_Symbol else (right, left)
             if symbol.is_Symbol and not value.has(symbol):
                 values = {x: substituted(y, {symbol: value}) for x, y in values.items()} | {symbol: value}
-        return substituted(expr, values) if values else expr
+        return values
 
     def limit(self, expr: Expr, symbol: Expr) -> Expr:
         """Return the limit as ``symbol`` grows."""
         if not symbol.is_Symbol:
             raise ValueError(f"a limit is taken as a symbol grows, not {symbol}")
-        value = derived(symbolic.asymptotic_limit, expr, symbol, given=self.conditions)
+        value = derived(symbolic.asymptotic_limit, self._note(expr), symbol, given=self.conditions)
         self.let_grow({symbol})
+        if not symbol.is_integer:
+            plain, latex = inline(symbol)
+            words = " through the integers"
+            self.ratios.append(Math(f"{plain} -> oo{words}", rf"{latex} \to \infty \text{{{words}}}"))
         return value
 
     def rate(self, expr: Expr) -> tuple[Expr, Expr]:
@@ -168,14 +189,16 @@ class Reading:
         self.ratios += [ratio for ratio in rate_limits(expr) if ratio not in self.ratios]
         for condition in domain:
             self._assume(condition)
-        return value, base_of_powers(expr)
+        # With no q-function to name the field, the rate comes in logarithms to a symbolic base q.
+        base = base_of_powers(expr)
+        return self.at_given_values(value.subs(symbolic.q, base)), base
 
     def let_grow(self, symbols: set[Symbol]) -> None:
         """Drop the conditions that bounds set on symbols that have gone to infinity."""
         self._forget(symbols, self._of_bounds)
 
     def _forget(self, symbols: set[Symbol], among: Iterable[Basic]) -> None:
-        self._has_limit = True
+        self._grown |= symbols
         for condition in [c for c in among if c.free_symbols & symbols and c in self.conditions]:
             self.conditions.remove(condition)
             if condition in self._of_bounds and not is_plain(condition):
@@ -205,7 +228,9 @@ class Reading:
             return self.limits[-1].sides[0]
 
         return {
-            "closed_form": _Verb(["expr"], lambda e: symbolic.closed_form(e, self.conditions), lambda e: e),
+            "closed_form": _Verb(
+                ["expr"], lambda e: symbolic.closed_form(self._note(e), self.conditions), lambda e: e
+            ),
             "asymptotic_limit": _Verb(["expr", "symbol"], limit, partial(shown, "asymptotic_limit")),
             "asymptotic_rate": _Verb(["expr"], rate, partial(shown, "asymptotic_rate")),
         }
@@ -255,6 +280,8 @@ def derived(verb: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         if isinstance(error, rankmetric.LimitError) and not isinstance(error, OutOfWork):
             raise
         raise NotDerivedError(str(error)) from None
+    except (ArithmeticError, NotImplementedError, RecursionError, TypeError) as error:
+        raise NotDerivedError(f"the work stopped at {type(error).__name__}: {error}") from None
 
 
 def parse(text: str, symbols: Iterable[Symbol] = ()) -> Any:

@@ -23,7 +23,7 @@ from rankmetric.report.statements._verdicts import objection, paragraphs_of
 from rankmetric.typeset import TEXT_COLUMN, Chain, python
 
 THEOREM_FORMATS = ("text", "json", "markdown", "latex")
-_STEPS_PER_DIVISOR = 300_000
+_STEPS_PER_NEED = 300_000
 
 
 @dataclass(frozen=True)
@@ -105,45 +105,80 @@ def _datum(value: Any) -> int | str:
 
 def prove(statement: str, given: str = "") -> Theorem:
     """Judge an equation, an inequality or a chain of them. Text that cannot be read is a ``ValueError``."""
-    reading = Reading(given)
     try:
-        links = reading.reader.relations(statement)
+        reading, links = _read(statement, given)
     except ValueError as error:
         if not isinstance(error.__cause__, NotDerivedError):
             raise
         return Theorem("undecided", None, [], [], [], [f"Undecided: {error.__cause__}."])
     written = Chain.of(*reading.written.relations(statement))
     sides = [side for link in links for side in link.args]
-    theorem = Theorem("proved", written, reading.scope(written.sides, sides), reading.limits, [], [])
+    conditions = reading.shared_conditions(sides)
+    needs = [need for need, ranges in reading.reader.needs if not ranges]
+    theorem = Theorem("proved", written, [], reading.limits, [], [])
     for link in links:
-        verdict = finding(link) or _judged(link, reading.conditions)
+        verdict = finding(link) or _judged(link, conditions, needs)
         theorem.verdicts.append(verdict)
         if verdict.status != "proved":
             words = verdict.objection if isinstance(verdict, Finding) else objection(verdict)
             theorem = replace(theorem, status=verdict.status, objection=words)
         if verdict.status == "refuted":
             break
-    found = [condition for verdict in theorem.verdicts for condition in getattr(verdict, "conditions", ())]
+    found = [c for verdict in theorem.verdicts for c in getattr(verdict, "conditions", ())]
     scope = reading.scope(written.sides, sides, found)
-    if theorem.status == "proved" and any(
-        _may_vanish(x, reading.conditions) for x in reading.reader.divisors
-    ):
-        scope += [", wherever no denominator is 0"] * bool(scope)
-    return replace(theorem, scope=scope + ([", as ", *listed(reading.ratios)] if reading.ratios else []))
+    if scope and theorem.status == "proved":
+        is_total = all(_is_met(need, [*conditions, *ranges]) for need, ranges in reading.reader.needs)
+        scope += [", wherever the sides are defined"] * (not is_total)
+    if reading.ratios:
+        scope += [", as " if scope else "the limit as ", *listed(reading.ratios)]
+    return replace(theorem, scope=scope)
 
 
-def _judged(link: Any, conditions: list[sympy.Basic]) -> Any:
-    if link.rel_op == "==":
-        return symbolic.check_identity(link.lhs, link.rhs, given=conditions)
-    return symbolic.check_inequality(link, given=conditions)
+def _read(statement: str, given: str) -> tuple[Reading, list[Any]]:
+    """Return the links, in symbols that are integers throughout if they stand in an index anywhere."""
+    reading = Reading(given)
+    links = reading.reader.relations(statement)
+    setting = reading.setting([side for link in links for side in link.args])
+    indices = [
+        x for x in reading.reader.symbols.values() if setting.inward(x).is_integer and not x.is_integer
+    ]
+    if not indices:
+        return reading, links
+    reading = Reading(given, [sympy.Symbol(x.name, **x.assumptions0, integer=True) for x in indices])
+    return reading, reading.reader.relations(statement)
 
 
-def _may_vanish(divisor: tuple[sympy.Expr, tuple[sympy.Basic, ...]], conditions: list[sympy.Basic]) -> bool:
-    """Return whether a quick look fails to show that a divisor keeps one sign on the ranges around it."""
-    expr, ranges = divisor
-    if expr.is_zero is False:
+def _judged(link: Any, conditions: list[sympy.Basic], needs: list[sympy.Basic]) -> Any:
+    """Return the verdict on a link. A counterexample must lie where the text as written has a value."""
+
+    def check(given: list[sympy.Basic]) -> Any:
+        if link.rel_op == "==":
+            return symbolic.check_identity(link.lhs, link.rhs, given=given)
+        return symbolic.check_inequality(link, given=given)
+
+    try:
+        verdict = check(conditions)
+        if verdict.status != "refuted" or all(_holds(need, verdict.counterexample) for need in needs):
+            return verdict
+        return replace(check([*conditions, *needs]), conditions=verdict.conditions)
+    # Left to Python, these would end the command with status 1, which means "refuted".
+    except (ArithmeticError, NotImplementedError, RecursionError, TypeError) as error:
+        return Finding("undecided", [f"Undecided: the proof stopped at {type(error).__name__}: {error}."], [])
+
+
+def _holds(need: Any, point: dict[sympy.Expr, sympy.Expr]) -> bool:
+    try:
+        return bool(need.xreplace(point) == sympy.true)
+    except (TypeError, ValueError, ArithmeticError):
         return False
-    signs = (sign(expr, 0, evaluate=False) for sign in (sympy.Gt, sympy.Lt))
-    with symbolic.work_budget(_STEPS_PER_DIVISOR), suppress(ValueError):
-        return not any(symbolic.check_inequality(sign, given=[*conditions, *ranges]) for sign in signs)
-    return True
+
+
+def _is_met(need: Any, conditions: list[sympy.Basic]) -> bool:
+    """Return whether a quick look shows that a condition for having a value always holds."""
+    if not need.is_Relational:
+        return False
+    signs = (">", "<") if need.rel_op == "!=" else (need.rel_op,)
+    claims = (sympy.Rel(*need.args, sign, evaluate=False) for sign in signs)
+    with symbolic.work_budget(_STEPS_PER_NEED), suppress(ValueError, TypeError):
+        return any(symbolic.check_inequality(claim, given=conditions) for claim in claims)
+    return False

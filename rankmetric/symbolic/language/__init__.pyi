@@ -1,6 +1,7 @@
+from ._arithmetic import check_powers as check_powers
+from ._arithmetic import substituted as substituted
 from ._reader import Reader as Reader
 from ._substitutions import parse_substitutions as parse_substitutions
-from ._substitutions import substituted as substituted
 from ._symbols import spelt_out as spelt_out
 from ._syntax import ParseError as ParseError
 from ._written import AsWritten as AsWritten

@@ -1,8 +1,9 @@
 """Sums, products, powers and factorials that refuse a huge result before they compute it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from typing import Any
 
 import sympy
 from flint import fmpz
@@ -130,3 +131,29 @@ def extremum(kind: type) -> Callable[..., Expr]:
         return kind(*options, evaluate=all(option.is_Rational for option in options))
 
     return build
+
+
+def substituted(expr: Any, values: Mapping[sympy.Symbol, Expr]) -> Any:
+    """Substitute as ``xreplace`` does, but with the parser's limits."""
+    if not expr.args:
+        return values.get(expr, expr)
+    guarded = {
+        sympy.Pow: power,
+        sympy.Mul: multiply,
+        sympy.factorial: factorial,
+        sympy.binomial: binomial,
+    }
+    return guarded.get(expr.func, expr.func)(*(substituted(arg, values) for arg in expr.args))
+
+
+def check_powers(expr: Expr, values: Mapping[sympy.Symbol, Expr]) -> None:
+    """Refuse an expression in which a power grows huge at these values of its symbols."""
+    numbers = {symbol: value for symbol, value in values.items() if value.is_Integer}
+    for part in expr.atoms(sympy.Pow):
+        if part.exp.free_symbols & numbers.keys() and not part.has(sympy.Function, sympy.Sum, sympy.Product):
+            try:
+                substituted(part, numbers)
+            except LimitError:
+                raise
+            except ValueError:
+                continue

@@ -8,7 +8,7 @@ index of a sum has no sign whatever its name, and neither has a symbol that a co
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import sympy
@@ -43,7 +43,7 @@ FUNCTIONS: dict[str, Function] = {
     "factorial": _arithmetic.factorial,
     "Abs": lambda x: sympy.Abs(x),
     "sign": lambda x: sympy.sign(x),
-    "Mod": lambda a, b: sympy.Mod(a, b, evaluate=a.is_Rational and b.is_Rational),
+    "Mod": lambda a, b: sympy.Mod(a, b, evaluate=b == 0 or (a.is_Rational and b.is_Rational)),
     "KroneckerDelta": lambda i, j: sympy.KroneckerDelta(i, j),
     "Rational": lambda a, b: _arithmetic.multiply(a, _arithmetic.power(b, S.NegativeOne)),
 }
@@ -51,6 +51,9 @@ _ALIASES = {"min": "Min", "max": "Max", "abs": "Abs", "ceil": "ceiling", "ln": "
 _ALIASES |= {"product": "Product", "prod": "Product", "limit": "Limit"}
 _RELATIONS = {"Eq": "==", "Ne": "!=", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">="}
 _CONNECTIVES = {"And": "and", "Or": "or", "Not": "not"}
+#: The argument that must compare so with 0.
+_DOMAINS = {"log": (0, ">"), "sqrt": (0, ">="), "Mod": (1, "!="), "Rational": (1, "!=")}
+_CHECKED_RANGES = 3
 #: Calls whose arguments are not all expressions.
 _FORMS = ("Sum", "Product", "Piecewise", "O", "Limit", *_RELATIONS, *_CONNECTIVES)
 
@@ -70,8 +73,9 @@ class Reader:
         self.symbols: dict[str, Symbol] = {}
         #: The indices of the sums and products around what is being read.
         self.indices: dict[str, Symbol] = {}
-        #: What has been divided by, each with the ranges of the indices around it. SymPy may cancel it.
-        self.divisors: set[tuple[Expr, tuple[Basic, ...]]] = set()
+        #: What the text needs to have a value, with the ranges of the indices around it. SymPy may cancel
+        #: a divisor or a logarithm, and so lose these.
+        self.needs: dict[tuple[Basic, tuple[Basic, ...]], None] = {}
         self._ranges: tuple[Basic, ...] = ()
         self._text = ""
         self._names: set[str] = set()
@@ -178,6 +182,8 @@ class Reader:
         return self.symbols[name]
 
     def _index(self, node: Node) -> Expr:
+        if not node.parts:
+            raise ValueError("expected an index in the brackets")
         return sympy.IndexedBase(spelt_out(node.word))[tuple(map(self._expression, node.parts))]
 
     def _tuple(self, node: Node) -> Basic:
@@ -205,8 +211,14 @@ class Reader:
 
     def _raised(self, base: Expr, exponent: Expr) -> Expr:
         if exponent.is_negative:
-            self.divisors.add((base, self._ranges))
+            self._need(base, "!=")
+        if exponent.is_Rational and not exponent.is_Integer:
+            self._need(base, ">=")
         return _arithmetic.power(base, exponent)
+
+    def _need(self, expr: Expr, sign: str) -> None:
+        if not (expr.is_positive or expr.is_number):
+            self.needs[sympy.Rel(expr, 0, sign, evaluate=False), self._ranges] = None
 
     def _chain(self, node: Node) -> Boolean:
         return sympy.And(*self._links(node))
@@ -244,6 +256,8 @@ class Reader:
         return self._apply(name, function, arguments)
 
     def _apply(self, name: str, function: Function, arguments: list[Expr]) -> Expr:
+        if name in _DOMAINS:
+            self._need(arguments[_DOMAINS[name][0]], _DOMAINS[name][1])
         return sympy.sympify(function(*arguments), strict=True)
 
     def _function(self, name: str) -> Function | None:
@@ -281,6 +295,8 @@ class Reader:
                     raise self._fault("expected the name of the index", index)
                 symbol = Symbol(spelt_out(index.word), integer=True)
                 limits.append(sympy.Tuple(symbol, *map(self._end, ends)))
+                if limits[-1][1] is S.Infinity or limits[-1][2] is S.NegativeInfinity:
+                    raise self._fault("a range cannot start at oo or end at -oo", listed)
                 self.indices[symbol.name] = symbol
                 pairs = pairwise((limits[-1][1], symbol, limits[-1][2]))
                 self._ranges += tuple(
@@ -297,11 +313,15 @@ class Reader:
         return end
 
     def _looped(self, kind: type, term: Expr, limits: list[sympy.Tuple]) -> Expr:
+        for corner in product(*(limit[1:] for limit in limits[:_CHECKED_RANGES])):
+            _arithmetic.check_powers(term, dict(zip((limit[0] for limit in limits), corner, strict=False)))
         return kind(term, *limits)
 
     def _cases(self, node: Node) -> Expr:
         pairs = [self._listed(part, 2, "a case such as (1, k < n)") for part in node.parts]
         cases = [(self._expression(value), self._condition(where)) for value, where in pairs]
+        if all(where != sympy.true for _, where in cases):
+            self.needs[sympy.Or(*(where for _, where in cases)), self._ranges] = None
         return sympy.Piecewise(*cases, evaluate=False)
 
     def _order(self, node: Node) -> Expr:

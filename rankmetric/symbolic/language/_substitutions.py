@@ -1,13 +1,11 @@
 """Values for symbols, as in ``q=2 rho=n-1``."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
-import sympy
 from sympy import Expr, Symbol
 
 from rankmetric._arguments import unknown_name
-from rankmetric.symbolic.language import _arithmetic
+from rankmetric.symbolic.language._arithmetic import substituted
 from rankmetric.symbolic.language._reader import Reader
 from rankmetric.symbolic.language._symbols import spelt_out
 from rankmetric.symbolic.language._syntax import Node
@@ -48,16 +46,3 @@ def parse_substitutions(words: Iterable[str], symbols: Iterable[Symbol]) -> dict
                 raise ValueError(f"{symbol} is defined in terms of itself")
             values[symbol] = substituted(value, values)
     return values
-
-
-def substituted(expr: Any, values: Mapping[Symbol, Expr]) -> Any:
-    """Substitute as ``xreplace`` does, but with the parser's limits."""
-    if not expr.args:
-        return values.get(expr, expr)
-    guarded = {
-        sympy.Pow: _arithmetic.power,
-        sympy.Mul: _arithmetic.multiply,
-        sympy.factorial: _arithmetic.factorial,
-        sympy.binomial: _arithmetic.binomial,
-    }
-    return guarded.get(expr.func, expr.func)(*(substituted(arg, values) for arg in expr.args))
