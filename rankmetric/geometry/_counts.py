@@ -40,8 +40,8 @@ class SpaceFunction(SpecialFunction):
         return Pow(q, m, evaluate=False), n
 
     def _reductions(self, holds: Holds) -> Reductions:
-        space = self.args[:3]
-        return Reductions(*space, holds, partial(sphere_size, *space), partial(ball_volume, *space))
+        q, m, n = self.args[:3]
+        return Reductions(q, m, n, holds, partial(sphere_size, q, m, n), partial(ball_volume, q, m, n))
 
 
 class _AtDistance(SpaceFunction):
@@ -231,7 +231,8 @@ class intersection_number(_Intersection):
 
     @classmethod
     def _kernel(cls, *args: Any) -> Any:
-        return _kernels.intersection(*map(int, args), False)
+        q, m, n, i, j, d = map(int, args)
+        return _kernels.intersection(q, m, n, i, j, d, False)
 
     @classmethod
     def _certain(cls, q: Expr, m: Expr, n: Expr, i: Expr, j: Expr, d: Expr) -> Expr | None:
@@ -291,7 +292,8 @@ class ball_intersection(_Intersection):
 
     @classmethod
     def _kernel(cls, *args: Any) -> Any:
-        return _kernels.intersection(*map(int, args), True)
+        q, m, n, i, j, d = map(int, args)
+        return _kernels.intersection(q, m, n, i, j, d, True)
 
     @classmethod
     def _certain(cls, q: Expr, m: Expr, n: Expr, r1: Expr, r2: Expr, d: Expr) -> Expr | None:

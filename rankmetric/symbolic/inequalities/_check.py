@@ -103,7 +103,7 @@ def _as_identity(setting: Setting, relation: Basic, given: Any) -> Verdict | Non
         return None
     with suppress(OutOfWork), metered(0.4):
         if not relation.has(sympy.oo) and find_counterexample(setting, setting.region, _QUICK_TRIES) is None:
-            return check_identity(*relation.args, given) or None
+            return check_identity(relation.lhs, relation.rhs, given) or None
     return None
 
 

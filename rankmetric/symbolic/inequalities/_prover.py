@@ -65,7 +65,9 @@ class Prover:
     def __init__(self, setting: Setting, claim: Claim, probe: bool = True) -> None:
         conditions = list(dict.fromkeys((*setting.given, *map(setting.inward, setting.conditions))))
         self._names, known = named_choices(sympy.Tuple(*claim[:2], *conditions))
-        self._claim = Claim(*(side.xreplace(self._names) for side in claim[:2]), claim.strict)
+        self._claim = Claim(
+            claim.small.xreplace(self._names), claim.large.xreplace(self._names), claim.strict
+        )
         self._conditions = [condition.xreplace(self._names) for condition in (*conditions, *known)]
         everything = sympy.Tuple(*self._claim[:2], *self._conditions)
         self._symbols = everything.free_symbols
@@ -87,9 +89,11 @@ class Prover:
                 return None
             except RecursionError:
                 return None
-            if reason and (reason.is_vacuous() or all(map(self._search.is_empty, cells))):
+            if not reason:
+                return None
+            if reason.is_vacuous() or all(map(self._search.is_empty, cells)):
                 raise ValueError("no values satisfy the conditions and lie in the domain of the expression")
-            for function, name in self._names.items() if reason else ():
+            for function, name in self._names.items():
                 reason = Reason("Let {} be any integer that {} may be.", (name, function), (reason,))
             return reason
         return None

@@ -85,7 +85,8 @@ def _in_order(conditions: Sequence[Basic]) -> list[Basic]:
 
 def named_choices(everything: Basic) -> tuple[dict[Expr, Expr], list[Basic]]:
     """Return a symbol for each integer function that has no formula, and what is known of them."""
-    names, known, free = {}, [], everything.free_symbols
+    names: dict[Expr, Expr] = {}
+    known, free = [], everything.free_symbols
     bound = {index for loop in everything.atoms(sympy.Sum, sympy.Product) for index in loop.variables}
     for function in sympy.ordered(everything.atoms(SpecialFunction)):
         kind = type(function)

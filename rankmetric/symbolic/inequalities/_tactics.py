@@ -55,7 +55,7 @@ def by_options(search: Search, claim: Claim, reader: Reader) -> Reason | None:
         options = (node.args[0], -node.args[0]) if isinstance(node, sympy.Abs) else node.args
         sign = -1 if isinstance(node, sympy.Min) else 1
         cases = [(x, [Claim(sign * y, sign * x) for y in options if y is not x]) for x in options]
-        side, other = claim[sign > 0], claim[sign < 0]
+        side, other = (claim.large, claim.small) if sign > 0 else (claim.small, claim.large)
         slack = S.Zero if node == side and not other.has(node) else sympy.Dummy(_SLACK, nonnegative=True)
         for option in options if side.has(node) or _in_denominator(claim, node) else ():
             if step := search.prove(replaced(claim, node, option + sign * slack), reader.cell, 0.4):
@@ -99,8 +99,10 @@ def by_logarithms(search: Search, claim: Claim, reader: Reader) -> Reason | None
         return None
     bases = {base for base, _ in everything if base != 1}
     plain = len(bases) == 1 and reader.lemma(Claim(S.One, next(iter(bases)), True))
-    sides = (Add(*(x * (1 if plain else log(base)) for base, x in side if base != 1)) for side in factors)
-    step = search.prove(Claim(*sides, claim.strict), reader.cell)
+    small, large = (
+        Add(*(x * (1 if plain else log(base)) for base, x in side if base != 1)) for side in factors
+    )
+    step = search.prove(Claim(small, large, claim.strict), reader.cell)
     return step and Reason("Both sides are positive. Their logarithms are compared:", (), (step,))
 
 

@@ -13,7 +13,6 @@ import sympy
 from flint import fmpz
 from sympy import (
     Eq,
-    KroneckerDelta,
     Max,
     Min,
     Piecewise,
@@ -118,7 +117,7 @@ def changed(chance, small, large, given):
             condition = given.pop(chance.randrange(len(given)))
             given += chance.choice([[], [condition.lts <= condition.gts + 1]])
         case 6:
-            small += (large - small + 1) * KroneckerDelta(x, chance.choice([0, 1, 2, 7, far]))
+            small += (large - small + 1) * Piecewise((1, Eq(x, chance.choice([0, 1, 2, 7, far]))), (0, True))
         case 7:
             small += (large - small + 1) * Piecewise(
                 (1, Eq(q, chance.choice([2, 3, 5])) & (x > 3)), (0, True)

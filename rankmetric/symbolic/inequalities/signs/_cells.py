@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, cached_property
 from itertools import product
+from typing import TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 from sympy import Expr
@@ -24,7 +25,7 @@ VARIABLES = INDICES.gens()
 ORIGIN = (0,) * len(VARIABLES)
 
 #: A polynomial in the variables of a cell.
-Index = fmpq_mpoly
+Index: TypeAlias = fmpq_mpoly
 
 
 class Split(Exception):

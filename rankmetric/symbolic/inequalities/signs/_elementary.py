@@ -199,7 +199,7 @@ def _logarithm(reader: "Reader", inside: Expr) -> Ratio:
     if (value := reader.read(inside)).is_constant():
         number = fmpq(value.top.leading_coefficient(), value.bottom.leading_coefficient())
         return _logarithm(reader, to_sympy(number))
-    least = _least(reader, inside)
+    least: Any = _least(reader, inside)
 
     def bound(upper: bool, level: int) -> Bound | None:
         if least is not None and not upper:

@@ -213,7 +213,7 @@ def read_product(reader: "Reader", product: Expr) -> Ratio:
         return ONE
     if _is_short(reader, count):
         return math.prod(
-            (reader.read(at(term, index, low + i)) for i in range(reader.fixed(count))), start=ONE
+            (reader.read(at(term, index, low + i)) for i in range(reader.fixed(count) or 0)), start=ONE
         )
     total = ONE
     for factor in Mul.make_args(term):
@@ -231,7 +231,7 @@ def _closed(reader: "Reader", factor: Expr, index: Expr, low: Expr, count: Expr)
         return None if count is S.Infinity else _power_product(factor, index, low, count)
     free, bound = factor.as_independent(index, as_Add=True)
     terms = [term for term in (free, *Add.make_args(bound)) if term != 0]
-    ratios = [_ratio(term, index) for term in terms]
+    ratios: list[Any] = [_ratio(term, index) for term in terms]
     if len(terms) != 2 or None in ratios or (count is S.Infinity and terms[0] != 1):
         return None
     lead = at(terms[0], index, low)
@@ -302,7 +302,7 @@ def read_tail(reader: "Reader", expr: tail, rank: int) -> Ratio:
     # Every tail that starts at a small power of p is a multiple of K_q.
     anchors = reader.anchors.setdefault(family, [(p, tail(expr.args[1], expr.args[1]))])
     shifts = ((_shift(y / start, p), start, anchor) for start, anchor in anchors)
-    shift, start, anchor = next((found for found in shifts if found[0] is not None), (0, y, expr))
+    shift, start, anchor = next(((k, x, z) for k, x, z in shifts if k is not None), (0, y, expr))
     if anchor is expr:
         anchors.append((y, expr))
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from sympy import Expr, Integer, Rational
@@ -16,7 +16,7 @@ GENERATORS = RING.gens()
 _ONE = RING.constant(1)
 _MAX_FACTORED_BITS = 48
 
-Polynomial = fmpz_mpoly
+Polynomial: TypeAlias = fmpz_mpoly
 
 
 class Bound(NamedTuple):

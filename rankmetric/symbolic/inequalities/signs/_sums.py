@@ -52,7 +52,7 @@ def read_sum(reader: "Reader", total: Expr, shown: Expr) -> Ratio:
     for first, last, value in anchors:
         moves = [0 if new == old else reader.fixed(new - old) for new, old in ((low, first), (high, last))]
         # With one end in common, each term between the others belongs to one of the two sums.
-        if 0 in moves and None not in moves and max(map(abs, moves)) <= MAX_TERMS:
+        if 0 in moves and all(move is not None and abs(move) <= MAX_TERMS for move in moves):
             return value + (part(last + 1, high) if moves[1] else part(low, first - 1))
     series = _Series(reader, total, shown)
     cut = series.change_of_form() if shown is total else None
@@ -127,8 +127,8 @@ class _Series:
         return self.reader.for_all(claim, self.k, self.low + skip_low, self.high - skip_high)
 
     def bound(self, upper: bool, level: int) -> Bound | None:
-        if level == 0 and (known := self.reader.known_bound(self.shown, upper)):
-            return known
+        if level == 0 and (envelope := self.reader.known_bound(self.shown, upper)):
+            return envelope
         self._rough, level = level == 0, max(level, 1)
         if self.finite and not self.reader.holds(self.high - self.low - level):
             return None
@@ -168,17 +168,14 @@ class _Series:
         *head, first, second = self._largest(size, level + 1)
         before, here, after = (at(size, self.index, self.k + i) for i in (-1, 0, 1))
         concave = strict and self._everywhere(Claim(before * after, here**2), 1, 1)
-        if concave and self._rough and (ratio := self._ratio_near(second / first)) is not None:
-            falling = self.reader.lemma(Claim(second, ratio * first))
+        rough = self._ratio_near(second / first) if concave and self._rough else None
+        condition = Claim(second, first, True) if rough is None else Claim(second, rough * first)
+        if concave and (falling := self.reader.lemma(condition)):
             why = Reason(
                 "by a geometric series, as the ratio of its terms falls", (), (known, concave, falling)
             )
-            return falling and Bound(first / (1 - ratio), self.finite, why)
-        if concave and (falling := self.reader.lemma(Claim(second, first, True))):
-            why = Reason(
-                "by a geometric series, as the ratio of its terms falls", (), (known, concave, falling)
-            )
-            return Bound(Add(*head, first**2 / (first - second)), self.finite, why)
+            rest = first**2 / (first - second) if rough is None else first / (1 - rough)
+            return Bound(Add(*head, rest), self.finite, why)
         for ratio in _RATIOS:
             if falling := self._falls(size, ratio, len(head)):
                 why = Reason("by a geometric series", (), (known, falling))
