@@ -47,6 +47,16 @@ def work_budget(steps: int | None = None, progress: Progress | None = None) -> I
         20,000,000 by default. A step is about a microsecond.
     progress : callable, optional
         Called now and then with what is being done, and the share of the budget spent.
+
+    Examples
+    --------
+    >>> from sympy import Sum, Symbol
+    >>> from rankmetric import sphere_size, q, m, n
+    >>> from rankmetric.symbolic import check_identity, work_budget
+    >>> k = Symbol("k", integer=True)
+    >>> with work_budget(100):
+    ...     check_identity(Sum(sphere_size(q, m, n, k), (k, 0, n)), q**(m * n)).status
+    'undecided'
     """
     outer_steps, outer_progress = _terms.get()
     steps = outer_steps if steps is None else as_integer(steps, "steps", 1)

@@ -18,6 +18,7 @@ from rankmetric.symbolic.algebra._readable import expanded, factored, factored_p
 from rankmetric.symbolic.algebra._region import Region, Row, as_row, opposite
 from rankmetric.symbolic.algebra._setting import Setting
 from rankmetric.symbolic.functions._base import SpecialFunction
+from rankmetric.symbolic.functions._limits import check_power_size
 from rankmetric.symbolic.functions._qbinomial import qbinomial
 from rankmetric.symbolic.functions._substitution import LOOPS, peel, rebuild, substitute
 
@@ -61,6 +62,16 @@ def _has_singular_base(function: SpecialFunction) -> bool:
     """At 0 and at the roots of unity, the quotients in the definitions are 0/0."""
     base = dict(zip(function.parameters, function.args, strict=True)).get("q", S(2))
     return bool(base.is_number and abs(base) in (0, 1))
+
+
+def term_at(term: Expr, index: Expr, value: Expr) -> Expr:
+    """Return a term of a sum or a product, unless SymPy would have to work out too long a number for it."""
+    for node in sympy.postorder_traversal(term):
+        if node.is_Pow and node.exp.has(index) and node.free_symbols == {index}:
+            base, exponent = (substitute(part, {index: value}) for part in node.args)
+            if base.is_Rational and exponent.is_Integer:
+                check_power_size(base, exponent)
+    return substitute(term, {index: value})
 
 
 class _NoClosedForm(Exception):
@@ -109,7 +120,7 @@ class Algebra:
             term, index, low, high = peel(expr)
             if (count := high - low + 1).is_Integer and 0 < count <= MAX_WRITTEN_TERMS:
                 spend(_STEPS_A_FACTOR * int(count))
-                parts = [(substitute(term, {index: low + step}), 1) for step in range(count)]
+                parts = [(term_at(term, index, low + step), 1) for step in range(count)]
         elif (
             isinstance(expr, SpecialFunction)
             and not hasattr(expr, "_reduced")

@@ -73,6 +73,9 @@ def _roles(expr: Basic) -> Iterator[tuple[str, Expr]]:
             for name, arg in zip(node.parameters, node.args, strict=True):
                 if name != "a":
                     yield "q" if name == "q" else "index", arg
+                if name == "q" and type(node).is_integer is True:
+                    # A count exists only where q is the order of a field.
+                    yield "order", arg
         elif isinstance(node, LOOPS):
             if any(len(limit) != 3 for limit in node.limits):
                 raise ValueError(f"{node} needs a lower and an upper limit")
@@ -104,9 +107,10 @@ class Setting:
         indices = free & set().union(
             *(_index_symbols(arg) for role, arg in roles if role == "index"), integers
         )
+        orders = free & set().union(*(_index_symbols(arg) for role, arg in roles if role == "order"))
         self._inward = {
             symbol: sympy.Dummy(symbol.name, **symbol.assumptions0, integer=True)
-            for symbol in sympy.ordered(indices)
+            for symbol in sympy.ordered(indices | orders)
             if symbol.is_integer is None
         }
         implied = [form for expr in expressions for form in domain(expr)]
@@ -128,7 +132,7 @@ class Setting:
         self.large = {self.inward(x) for x in bases & free if _may_exceed_one(x, conditions)}
         rigid = set().union(*(arg.free_symbols for role, arg in roles if role == "exponent"), indices)
         #: The symbols in which both sides of an identity are rational functions, once the rest are fixed.
-        self.continuous = free - rigid
+        self.continuous = {self.inward(x) for x in free - rigid}
         #: The numbers that are raised to symbolic powers.
         self.numbers = {arg for role, arg in roles if role in ("q", "base") and arg.is_Rational}
 

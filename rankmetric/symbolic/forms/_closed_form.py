@@ -90,10 +90,12 @@ def closed_form(expr: Any, given: Any = ()) -> Any:
 
     With n, the radii and the distance fixed, a count becomes a rational function of q and
     :math:`q^m`. Floors, logarithms, minima and whatever else has no closed form are kept, with
-    their arguments closed.
+    their arguments closed. A sum or product of symbolic length comes back in q-binomials,
+    q-Pochhammer symbols and α, if such a formula is found and proved.
 
     The result equals ``expr`` wherever ``expr`` is defined, for q > 1 and integer indices. It may
-    have a value where ``expr`` has none: a count at distance d means nothing for m < d.
+    have a value where ``expr`` has none: a count at distance d means nothing for m < d. With a
+    free parameter x it may divide by x, or by a factor in x, and then holds where that is not 0.
 
     Parameters
     ----------
@@ -104,9 +106,9 @@ def closed_form(expr: Any, given: Any = ()) -> Any:
     Raises
     ------
     ValueError
-        If ``expr`` is defined nowhere, or the conditions contradict each other.
+        If ``expr`` is defined nowhere, the conditions contradict each other, or two symbols have one name.
     LimitError
-        If the result is too large to write out.
+        If the result is too large to write out within the budget of work.
 
     Examples
     --------
@@ -118,6 +120,10 @@ def closed_form(expr: Any, given: Any = ()) -> Any:
     1 + (q**m - 1)*(q**n - 1)/(q - 1)
     >>> rm.closed_form(rm.bounds.mrd_embedding(q, m, 5, 2), given=m >= 7)
     q**(3*m - 6)
+    >>> from sympy import Sum, Symbol
+    >>> k = Symbol("k", integer=True)
+    >>> rm.closed_form(Sum(q**(k**2) * rm.qbinomial(n, k, q)**2, (k, 0, n)))
+    qbinomial(2*n, n, q)
     """
     if isinstance(expr, list | tuple):
         return (list if isinstance(expr, list) else tuple)(closed_form(item, given) for item in expr)

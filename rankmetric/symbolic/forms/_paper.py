@@ -111,7 +111,7 @@ def _cost_of_rest(term: Term) -> float:
     for base, exponent in term.powers.items():
         is_plain = isinstance(base, int) or base in ring.letters
         cost += 0.3 * len(exponent.polynomial) if is_plain else 1.5
-    return cost + 0.05 * (term.coefficient.content() != 1)
+    return cost + 0.05 * (term.coefficient.content() < 0) + 0.3 * (abs(term.coefficient.content()) != 1)
 
 
 def _is_long(form: Form, rows: Rows) -> bool:

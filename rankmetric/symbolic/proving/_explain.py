@@ -53,7 +53,9 @@ def _expression(pieces: list[Piece], writer: Writer) -> Expr:
     terms = []
     for piece in pieces:
         where = writer.relations(frozenset(row for row in piece.rows if not piece.has_index(row)))
-        guarded = sympy.Piecewise((writer.piece(piece), sympy.And(*where)), (0, True), evaluate=False)
+        guarded = sympy.Piecewise(
+            (writer.piece(piece), sympy.And(*(x.canonical for x in where))), (0, True), evaluate=False
+        )
         terms.append(guarded if where else writer.piece(piece))
     return sympy.Add(*terms, evaluate=False)
 
@@ -150,7 +152,7 @@ class _Teller:
         )
 
     def lemma(self, rule: Lemma, proof: Proof, premise: Claim, claim: Claim, writer: Writer) -> Step:
-        total, *value = rule.statement
+        total, *value = (x._replace(rows=without_redundant(x.rows, premise.region)) for x in rule.statement)
         identity = _equation(_expression([total], writer), _expression([x.negated() for x in value], writer))
         where = self.where(rule.outer.rows, claim.region, writer)
         words = ("Sum over ", writer.names[min(total.indices)], " first. For ", *where, ",")

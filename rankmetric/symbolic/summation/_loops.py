@@ -5,7 +5,7 @@ from sympy import Expr, S
 
 from rankmetric._arguments import LimitError
 from rankmetric.symbolic.algebra._fractions import Fraction, Undefined
-from rankmetric.symbolic.algebra._normal_form import MAX_WRITTEN_TERMS, Algebra
+from rankmetric.symbolic.algebra._normal_form import MAX_WRITTEN_TERMS, Algebra, term_at
 from rankmetric.symbolic.algebra._readable import factored
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import peel, substitute
@@ -69,7 +69,7 @@ def _written_out(algebra: Algebra, loop: Expr, low: Expr, count: int) -> Fractio
     if abs(count) > MAX_WRITTEN_TERMS:
         raise LimitError(f"{loop} has {abs(count)} terms to write out; the limit is {MAX_WRITTEN_TERMS}")
     term, index, _, _ = peel(loop)
-    terms = [algebra(substitute(term, {index: low + step})) for step in range(min(count, 0), max(count, 0))]
+    terms = [algebra(term_at(term, index, low + step)) for step in range(min(count, 0), max(count, 0))]
     if isinstance(loop, sympy.Sum):
         return algebra.field.sum(terms) if count >= 0 else -algebra.field.sum(terms)
     return algebra.field.product(terms) ** (1 if count >= 0 else -1)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from rankmetric.symbolic.algebra._budget import announce
 from rankmetric.symbolic.certificates._rules import Claim, Proof, Rejected, confirms
 from rankmetric.symbolic.telescoping._reduction import Reducer
-from rankmetric.symbolic.telescoping._search import Search
+from rankmetric.symbolic.telescoping._search import NotZero, Search
+from rankmetric.symbolic.telescoping._survey import is_false
 from rankmetric.symbolic.terms._rational import Unsupported
 from rankmetric.symbolic.terms._statement import Case, Statement
 
@@ -21,6 +22,9 @@ def derive(statement: Statement) -> Derivation:
     search, parts = Search(Reducer()), []
     for case in statement.cases:
         for region in case.regions:
+            # Points are tried on the pieces as they stand, which also guards against a fault in adding them.
+            if is_false(Claim(case.pieces, region, statement.free)):
+                raise NotZero("some terms do not cancel")
             claim = Claim.of(case.pieces, region, statement.free)
             try:
                 parts.append((case, claim, search.prove(claim)))

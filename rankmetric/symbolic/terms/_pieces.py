@@ -4,7 +4,7 @@ The rows of a piece bound its indices and say where it applies; elsewhere it is 
 made where its term has a value, so nothing here can meet a pole or a 0/0.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from rankmetric.symbolic.algebra._budget import spend
@@ -130,28 +130,30 @@ def collect(pieces: Iterable[Piece], region: Rows) -> list[Piece]:
     return done
 
 
-def _overlay(group: list[Piece], region: Rows, is_wide: Any) -> list[list[Piece]]:
-    """Cut sums of one shape into disjoint polytopes, and return the summands on each."""
+def _overlay(group: list[Piece], region: Rows, is_wide: Callable[[Piece], bool]) -> list[list[Piece]]:
+    """Cut sums of one shape into disjoint polytopes, and return the summands on each.
 
-    def beyond(parts: list[Piece], other: Rows) -> Iterator[list[Piece]]:
-        cuts = sorted(other, key=lambda row: (not parts[0].has_index(row), row))
-        for rows in outside(parts[0].rows, cuts, region):
-            if wide := [x for x in (part._replace(rows=rows) for part in parts) if is_wide(x)]:
-                yield wide
+    ``is_wide`` queues what it turns down, so it must see each part of a summand once, when it is final.
+    """
+
+    def beyond(rows: Rows, other: Rows) -> Iterator[Rows]:
+        return outside(rows, sorted(other, key=lambda row: (not group[0].has_index(row), row)), region)
 
     cells: list[list[Piece]] = []
     for piece in group:
-        fresh, kept = [[piece]], []
+        fresh, kept = [piece.rows], []
+        changed: list[tuple[Rows, list[Piece]]] = []
         for parts in cells:
-            both = rows_of(parts[0].rows | piece.rows)
-            if is_empty(both | region):
+            rows = parts[0].rows
+            if is_empty(rows_of(rows | piece.rows) | region):
                 kept.append(parts)
                 continue
-            kept += beyond(parts, piece.rows)
-            fresh = [rest for part in fresh for rest in beyond(part, parts[0].rows)]
-            if wide := [x for x in (part._replace(rows=both) for part in (*parts, piece)) if is_wide(x)]:
-                kept.append(wide)
-        cells = kept + fresh
+            changed += [(rest, parts) for rest in beyond(rows, piece.rows)]
+            changed.append((rows_of(rows | piece.rows), [*parts, piece]))
+            fresh = [rest for part in fresh for rest in beyond(part, rows)]
+        changed += [(rows, [piece]) for rows in fresh]
+        placed = ([x for part in parts if is_wide(x := part._replace(rows=rows))] for rows, parts in changed)
+        cells = kept + [parts for parts in placed if parts]
     return cells
 
 

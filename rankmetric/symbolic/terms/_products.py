@@ -217,6 +217,15 @@ def product(term: Term, index: int, low: Form, high: Form, known: Rows) -> Value
             values.append(factorials(ring, add(low, offset), add(high, offset), count, known))
             rest /= ring.polynomial(polynomial * form[index]) ** count
             continue
+        if form is not None and form[index] == 2:
+            # The odd numbers are all the numbers without the even ones.
+            offset = (*form[:index], 0, *form[index + 1 :])
+            half, is_exact = floor_of(plus(offset, 1), 2), False
+            ends = add(offset, low, 2), plus(add(offset, high, 2), 1)
+            values.append(factorials(ring, *ends, count, known))
+            values.append(factorials(ring, add(low, half), add(high, half), -count, known))
+            rest /= (ring.polynomial(polynomial) * ring.number(2)) ** count
+            continue
         binomial = binomial_multiple(ring, factor)
         if binomial is None:
             raise Unsupported("a factor of a product is not of the form 1 - a q**j")
@@ -237,7 +246,7 @@ def product(term: Term, index: int, low: Form, high: Form, known: Rows) -> Value
     for value in values:
         result = multiplied(result, value, known)
     if result.holes and not is_exact:
-        raise Unsupported("a product holds a cyclotomic factor without the rest of its binomial")
+        raise Unsupported("the zeros of the factors of a product could not be told apart")
     return result
 
 

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpz
+from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_poly
 
 from rankmetric.symbolic.algebra._budget import spend
 from rankmetric.symbolic.terms._polyhedra import Form, plus, unit
@@ -18,6 +18,7 @@ _MAX_FACTORED_BITS = 160
 _MAX_PLAIN_DEGREE = 300
 _MAX_TERMS = 150
 _MAX_AREA = 300
+_MAX_DEGREE = 10**4
 
 
 class Unsupported(Exception):
@@ -141,9 +142,7 @@ class Ring:
             # FLINT can take hours on a long one and cannot be stopped, so that counts as one factor.
             polynomial, number = _primitive(polynomial)
             return Rational(self, self.context.constant(number), {self._factor(polynomial): 1})
-        degree = int(polynomial.total_degree())
-        spend(len(polynomial) * (20 + degree) + degree**2 // 8)
-        content, pairs = polynomial.factor()
+        content, pairs = _binomial_factors(polynomial) or _factors(polynomial)
         factors = {self._factor(factor): int(count) for factor, count in pairs}
         for factor in factors:
             factor.is_irreducible = True
@@ -219,6 +218,34 @@ def _is_small(polynomial: Any) -> bool:
     if len(polynomial) == 2 or len(degrees) <= 1:
         return max(degrees, default=0) <= _MAX_PLAIN_DEGREE or math.gcd(*degrees) == 1 < len(degrees)
     return len(polynomial) <= _MAX_TERMS and sorted(degrees)[-2] * max(degrees) <= _MAX_AREA
+
+
+def _factors(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:
+    degree = int(polynomial.total_degree())
+    spend(len(polynomial) * (20 + degree) + degree**2)
+    return polynomial.factor()
+
+
+def _binomial_factors(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]] | None:
+    """Factor two coprime terms without FLINT, which is slow at it, where the answer is known."""
+    if len(polynomial) != 2:
+        return None
+    polynomial, content = _primitive(polynomial)
+    order = math.gcd(*(int(degree) for monomial in polynomial.monoms() for degree in monomial))
+    if order == 1:
+        return content, [(polynomial, 1)]
+    if any(abs(value) != 1 for value in polynomial.coeffs()):
+        return None
+    spend(20 * order)
+    x, y = (
+        polynomial.context().term(1, [degree // order for degree in part]) for part in polynomial.monoms()
+    )
+    is_sum = polynomial.coefficient(1) > 0
+    orders = [d for d in range(1, 2 * order + 1) if 2 * order % d == 0 and bool(order % d) == is_sum]
+    cyclotomic = (fmpz_poly.cyclotomic(d).coeffs() for d in orders)
+    return content, [
+        (sum(c * x**i * y ** (len(row) - 1 - i) for i, c in enumerate(row) if c), 1) for row in cyclotomic
+    ]
 
 
 def _primitive(polynomial: Any) -> tuple[Any, Any]:
@@ -322,6 +349,9 @@ class Rational:
         total, shift = self.top, self.ring.unity
         for factor, count in self.factors.items():
             if len(factor.polynomial) == 1:
+                if count > _MAX_DEGREE:
+                    raise Unsupported(f"a polynomial would have a degree above {_MAX_DEGREE}")
+                spend(count // 16)
                 shift *= factor.polynomial**count
             else:
                 if count < 0:

@@ -106,7 +106,16 @@ def misprinted(left, right, given, chance):
     return *whole.xreplace({node: node.func(*args)}), given, {}
 
 
-KINDS = (at_an_end, past_the_range, at_a_pole, at_a_root, only_far_out, misprinted)
+def counted_twice(left, right, given, chance):
+    """Like sums over ranges that overlap are added, which cancel but for one term."""
+    size, i = chance.choice(sizes(left)), sympy.Symbol("i", integer=True)
+    low, middle, high = -size + chance.randint(-2, 0), chance.randint(-1, 2), size + chance.randint(0, 2)
+    ranges = (low, high), (low, middle), (middle + chance.choice((0, 2)), high)
+    whole, first, second = (Sum(q ** (i**2), (i, *ends)) for ends in ranges)
+    return left + whole, right + first + second, given, {}
+
+
+KINDS = (at_an_end, past_the_range, at_a_pole, at_a_root, only_far_out, misprinted, counted_twice)
 
 
 def is_false(left, right, given, fixed):
@@ -145,12 +154,15 @@ def variants(seed):
                 break
 
 
+def blinded(module):
+    return mock.patch(f"rankmetric.symbolic.telescoping.{module}.is_false", return_value=False)
+
+
 def outcome(left, right, given):
     """Seek a proof with no look at any sample point, not even by the search for recurrences."""
     setting = Setting([left, right], given)
     prover = Prover(setting)
-    blind = mock.patch("rankmetric.symbolic.telescoping._search.is_false", return_value=False)
-    with blind, work_budget(3_000_000), metered():
+    with blinded("_search"), blinded("_derivation"), work_budget(3_000_000), metered():
         steps = prover.prove(*setting.expressions)
     return "PROVED" if steps is not None else "past the budget" if "budget" in prover.reason else "not proved"
 

@@ -10,7 +10,6 @@ from rankmetric.symbolic import check_identity, find_recurrence
 from tests.symbolic.known_results import false_variants
 from tests.symbolic.known_results.checks import IDENTITIES, RECURRENCES, assert_agree, share
 
-OUT_OF_REACH = {"finite Rogers-Ramanujan (Schur)"}
 #: Its value is one q-Krawtchouk number, which is a sum itself.
 NOT_CLOSED = {"Lloyd polynomial"}
 SUMMABLE = [
@@ -25,7 +24,7 @@ DOUBLE_SUMS = [
 ]
 
 
-@pytest.mark.parametrize("name", sorted({*share(IDENTITIES, 2), *DOUBLE_SUMS} - OUT_OF_REACH))
+@pytest.mark.parametrize("name", sorted({*share(IDENTITIES, 2), *DOUBLE_SUMS}))
 def test_identities_are_proved(name):
     assert check_identity(*IDENTITIES[name]).status == "proved"
 
