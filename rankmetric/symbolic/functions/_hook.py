@@ -190,6 +190,7 @@ def _install() -> None:
     _route(polytools, "_parallel_dict_from_expr", "as_polynomial")
     _route(sympy.Poly, "__new__", "poly")
     _route(sympy.Sum, "doit", "summation")
+    _route(sys.modules[sympy.decompogen.__module__], "decompogen", "decompose")
     _route(solvers, "_solve", "solve")
     _route_evalf()
     _route_subs()

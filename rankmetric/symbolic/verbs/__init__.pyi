@@ -1,4 +1,5 @@
 from ._algebraic import as_polynomial as as_polynomial
+from ._algebraic import decompose as decompose
 from ._algebraic import factor as factor
 from ._algebraic import poly as poly
 from ._algebraic import simplify as simplify

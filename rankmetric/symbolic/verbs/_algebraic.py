@@ -84,6 +84,12 @@ def _has_numeric_indices(function: Expr) -> bool:
     return all(name in ("q", "a") or x.is_Integer for name, x in zip(names, function.args, strict=False))
 
 
+def decompose(sympy_decompogen: Callable[..., Any], expr: Expr, symbol: Expr) -> Any:
+    """Keep our functions whole. SymPy reads only the first argument, so ``maximum`` sees a constant."""
+    is_inside = any(symbol in function.free_symbols for function in own_functions(expr))
+    return [expr] if is_inside else sympy_decompogen(expr, symbol)
+
+
 def solve(sympy_solve: Callable[..., Any], expr: Expr, *unknowns: Basic, **options: Any) -> Any:
     if len(unknowns) == 1:
         expr = opened(expr, unknowns)
@@ -95,7 +101,13 @@ def solve(sympy_solve: Callable[..., Any], expr: Expr, *unknowns: Basic, **optio
                 )
         if unknowns[0].is_integer and (roots := _integer_roots(expr, unknowns[0])) is not None:
             return [{unknowns[0]: root} for root in roots]
-    return sympy_solve(expr, *unknowns, **options)
+    return [found for found in sympy_solve(expr, *unknowns, **options) if not _breaks_integrality(found)]
+
+
+def _breaks_integrality(solution: dict[Expr, Expr]) -> bool:
+    """Return whether an integer symbol got a number such as log(57/7)/log(2), which SymPy lets pass."""
+    values = (x for symbol, x in solution.items() if symbol.is_integer and x.is_comparable)
+    return any(abs(x - x.round()).evalf() > 1e-9 for x in values)
 
 
 def _integer_roots(expr: Expr, unknown: Expr) -> list[Expr] | None:

@@ -109,7 +109,7 @@ def test_verbs_of_algebra_use_the_closed_form():
     assert sympy.expand(gauss.diff(q)) == GAUSS.diff(q)
     assert sympy.factor(V(q, m, n, 1) - 1) == (q**m - 1) * (q**n - 1) / (q - 1)
     assert Sum(rm.sphere_size(q, m, n, k), (k, 0, n)).doit() == q ** (m * n)
-    assert sympy.solve(V(2, m, 3, 1) - 50, m) == [3]
+    assert sympy.solve(V(2, m, 3, 1) - 50, m) == [3] and sympy.solve(V(2, m, 3, 1) - 51, m) == []
     assert sympy.solve(q**16 / V(q, 4, 4, 1) - Rational(2**16, 226), q) == [2]
 
 
@@ -118,6 +118,13 @@ def test_a_function_stays_whole_where_it_is_not_asked_about():
     assert Poly(gauss**2 + 1, gauss).all_coeffs() == [1, 0, 1]
     assert Poly(gauss * x, x).LC() == gauss == sympy.expand(gauss)
     assert V(q, m, n, rho).doit() == V(q, m, n, rho)
+
+
+def test_a_count_is_no_constant_for_calculus():
+    assert sympy.periodicity(V(2, m, 3, 1) + 1, m) is None
+    with pytest.raises(NotImplementedError):
+        sympy.maximum(V(2, m, 3, 1), m, sympy.Interval(1, 3))
+    assert sympy.maximum(V(2, m, 3, 1).doit(), m, sympy.Interval(1, 3)) == V(2, 3, 3, 1)
 
 
 def test_a_mixin_keeps_its_own_simplify():
