@@ -27,6 +27,8 @@ def test_what_sympy_says_of_a_quotient_holds_at_every_point(first, second, below
     for values in [(1, 0, 2, 1), (2, 1, 6, 3), (3, 2, 30, 5)]:
         point = dict(zip((m, k, even, odd), map(sympy.Integer, values), strict=True))
         exact = quotient.xreplace(point)
+        if not exact.is_Rational:
+            continue  # It divides by k = 0.
         for fact in ("is_integer", "is_even", "is_odd"):
             assert getattr(quotient, fact) in (None, getattr(exact, fact))
         for verb in VERBS:
