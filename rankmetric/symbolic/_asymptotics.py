@@ -156,7 +156,7 @@ def leading_term(expr: Any, symbol: Symbol | None = None, given: Any = ()) -> Ex
         grow, at any speeds. The distance d may take the place of ρ, and with no radius m and n grow.
         Every other symbol stays fixed.
     given : condition or list of conditions, optional
-        Facts about the fixed symbols.
+        Facts to use. They must leave room for what grows; an equation replaces a size.
 
     Raises
     ------

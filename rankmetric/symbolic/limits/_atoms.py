@@ -12,15 +12,15 @@ from rankmetric.symbolic.algebra._budget import metered
 from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.algebra._setting import Setting
 from rankmetric.symbolic.forms._closed_form import closed_form
-from rankmetric.symbolic.functions._independence import invertible_fraction
+from rankmetric.symbolic.functions._independence import independent_tuples, invertible_fraction
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import peel, substitute
 from rankmetric.symbolic.functions._symbols import q
 from rankmetric.symbolic.inequalities._check import check_inequality
-from rankmetric.symbolic.limits._constants import expanded, is_lattice, is_whole, joined, powers_of
-from rankmetric.symbolic.limits._facts import Facts
 from rankmetric.symbolic.limits._products import geometric, index_name, product_in_pochhammers
 from rankmetric.symbolic.limits._signals import NONNEGATIVE, POSITIVE, ZERO, work
+from rankmetric.symbolic.limits.fixed._constants import expanded, is_lattice, is_whole, joined, powers_of
+from rankmetric.symbolic.limits.fixed._facts import Facts
 
 if TYPE_CHECKING:
     from rankmetric.symbolic.limits._expansion import Expansion
@@ -110,6 +110,10 @@ def canonical(expansion: "Expansion", constant: Expr) -> Expr:
         return constant if converted is None else expansion.constant(converted)
     if isinstance(constant, qpochhammer):
         return _pochhammer(expansion, constant)
+    if isinstance(constant, independent_tuples) and all(
+        i.is_Integer and i <= _FEW_FACTORS for i in constant.args[1:]
+    ):
+        return sympy.expand_func(constant)
     return _sum(expansion, constant) if isinstance(constant, Sum) else constant
 
 

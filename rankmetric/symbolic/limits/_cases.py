@@ -11,10 +11,10 @@ from rankmetric._arguments import LimitError
 from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.algebra._region import as_form, opposite
 from rankmetric.symbolic.functions._substitution import substitute
-from rankmetric.symbolic.limits._constants import expanded, is_lattice, is_whole, line_in
 from rankmetric.symbolic.limits._expansion import Expansion
-from rankmetric.symbolic.limits._facts import Fact, Facts, relation
-from rankmetric.symbolic.limits._signals import ANY, ZERO, Residues, Split
+from rankmetric.symbolic.limits._signals import ANY, NEGATIVE, ZERO, Residues, Signs, Split
+from rankmetric.symbolic.limits.fixed._constants import expanded, is_lattice, is_whole, line_in
+from rankmetric.symbolic.limits.fixed._facts import Fact, Facts, relation
 from rankmetric.symbolic.rates._domain import NoRuleError
 
 MAX_CASES = 400
@@ -80,7 +80,7 @@ class Leaf:
                 return own.allowed
         if step.modulus:
             return frozenset(range(step.modulus))
-        stated = (own.allowed for own in self.case.path if own.quantity == step.quantity and not own.modulus)
+        stated = [own.allowed for own in self.case.path if own.quantity == step.quantity and not own.modulus]
         try:
             return self.facts.signs(expanded(self.case.inward(step.quantity))).intersection(*stated)
         except (Undefined, ValueError):
@@ -127,15 +127,10 @@ class Cases:
         except NoLimitError as failure:
             return [Leaf(case, facts, failure)]
         except Split as split:
-            quantity, possible = case.outward(split.quantity), facts.signs(split.quantity)
             branches = [
-                replace(
-                    case,
-                    known=(*case.known, (split.quantity, signs)),
-                    path=(*case.path, Step(quantity, signs)),
-                )
+                _narrowed(case, facts, split.quantity, signs)
                 for group in split.groups
-                if (signs := group & possible)
+                if (signs := group & facts.signs(split.quantity))
             ]
         except Residues as residues:
             branches = self._by_residues(case, residues.symbol, residues.modulus)
@@ -199,6 +194,18 @@ class Cases:
             raise
         except (Split, Residues, Undefined, ValueError, ZeroDivisionError):
             return False
+
+
+def _narrowed(case: Case, facts: Facts, quantity: Expr, signs: Signs) -> Case:
+    step = Step(case.outward(quantity), signs)
+    if (
+        signs == NEGATIVE
+        and is_lattice(quantity)
+        and is_whole(quantity)
+        and -1 not in facts.signs(quantity + 1)
+    ):
+        step = Step(case.outward(quantity + 1), ZERO)  # Say c = 0, not c < 1.
+    return replace(case, known=(*case.known, (quantity, signs)), path=(*case.path, step))
 
 
 def _condition(wanted: list[Leaf], others: list[Leaf]) -> Basic:

@@ -1,6 +1,5 @@
 """The series of each kind of expression, as one symbol grows and the others stay symbols."""
 
-from collections.abc import Callable
 from functools import reduce
 
 import sympy
@@ -11,8 +10,12 @@ from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._independence import invertible_fraction
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.limits._atoms import aligned, canonical, closed, proved_sign
-from rankmetric.symbolic.limits._constants import denominator, expanded, is_lattice, is_whole, powers_of
-from rankmetric.symbolic.limits._facts import Facts, UnknownSignError, is_nested
+from rankmetric.symbolic.limits._integer_functions import (
+    expand_factorial,
+    expand_harmonic,
+    expand_rounding,
+    in_factorials,
+)
 from rankmetric.symbolic.limits._products import expand_pochhammer, expand_product
 from rankmetric.symbolic.limits._reasoner import ANALOGUES, CHOICES, ROUNDINGS, Reasoner
 from rankmetric.symbolic.limits._signals import NONZERO, POSITIVE, ZERO, Residues, TooFewTerms, work
@@ -27,11 +30,18 @@ from rankmetric.symbolic.limits._transseries import (
     as_scale,
     times,
 )
+from rankmetric.symbolic.limits.fixed._constants import (
+    denominator,
+    expanded,
+    is_lattice,
+    is_whole,
+    powers_of,
+    raised,
+)
+from rankmetric.symbolic.limits.fixed._facts import Facts, UnknownSignError
+from rankmetric.symbolic.limits.fixed._functions import is_nested
 from rankmetric.symbolic.rates._domain import NoRuleError
 from rankmetric.symbolic.rates._indices import quote
-
-#: The floor of a polynomial with a greater denominator is taken to within O(1), not residue by residue.
-_LONGEST_PERIOD = 12
 
 
 class Expansion(Arithmetic, Reasoner):
@@ -141,7 +151,7 @@ class Expansion(Arithmetic, Reasoner):
         if isinstance(expr, SpecialFunction):
             return self(self._opened(expr), power)
         if isinstance(expr, sympy.binomial):
-            return self(self._in_factorials(expr), power)
+            return self(in_factorials(self, expr), power)
         if power < 0:
             return self.power(self(expr), S.NegativeOne)
         if expr.is_Add:
@@ -151,11 +161,11 @@ class Expansion(Arithmetic, Reasoner):
         if isinstance(expr, sympy.log):
             return self.logarithm(self(expr.args[0]))
         if isinstance(expr, ROUNDINGS):
-            return self._rounded(expr)
+            return expand_rounding(self, expr)
         if isinstance(expr, sympy.factorial | sympy.gamma):
-            return self._stirling(expr.args[0] - int(isinstance(expr, sympy.gamma)))
+            return expand_factorial(self, expr.args[0] - int(isinstance(expr, sympy.gamma)))
         if isinstance(expr, sympy.harmonic) and len(expr.args) == 1:
-            return self._harmonic(expr.args[0])
+            return expand_harmonic(self, expr.args[0])
         if isinstance(expr, sympy.sin | sympy.cos) and self.sign(expr.args[0] ** 2 + 1):
             self.doubts.append(f"{quote(expr)} is only known to be bounded")
             return Series({}, (ONE,))
@@ -261,7 +271,7 @@ class Expansion(Arithmetic, Reasoner):
             return self.power(self(base), exponent)
         if self.is_fixed(base) and (powers := powers_of(exponent, self.x)) is not None:
             base = self.constant(base)
-            speed, factor = self.constant_logarithm(base), base ** powers.pop(0, S.Zero)
+            speed, factor = self.constant_logarithm(base), raised(base, powers.pop(0, S.Zero))
             scales = ((as_scale(times(ONE, X, degree)), expanded(c * speed)) for degree, c in powers.items())
             return self.term(factor, frozenset(scales) if speed != 0 else ONE)
         return self.exponential(self.multiply(self(exponent), self.logarithm(self(base))), self.x)
@@ -279,87 +289,3 @@ class Expansion(Arithmetic, Reasoner):
         if (period := denominator((exponent - constant) / 2)) > 1:
             raise Residues(self.x, min(sympy.primefactors(period)))
         return S.NegativeOne**constant
-
-    def _rounded(self, expr: Expr) -> Series:
-        inner = self.settled(expr.args[0])
-        if is_lattice(inner) and denominator(inner) <= _LONGEST_PERIOD:
-            return self(self.settled(expr))
-        if is_whole(inner):
-            return self(inner)
-        # The ceiling of y is minus the floor of -y.
-        side = -1 if isinstance(expr, sympy.ceiling) else 1
-        series = self(side * inner)
-        if (whole := self._floor_of(series)) is None:
-            self.doubts.append(f"{quote(expr)} is only known to within 1")
-        return self.multiply(self.term(S(side)), whole or self.add(series, Series({}, (ONE,))))
-
-    def _floor_of(self, series: Series) -> Series | None:
-        """Return the floor exactly, if the terms that grow are integers from some point on."""
-        if any(self.growths(error) != {-1} for error in series.errors):
-            return None
-        large, constant, small = self.parts(series)
-        if not all(self._becomes_whole(self.field.write(c), key) for key, c in large.terms.items()):
-            return None
-        middle = self.field.write(constant)
-        if not is_whole(middle):
-            floor = sympy.floor(middle) if middle.is_number else None
-            if floor is None or not floor.is_Integer or self.facts.signs(middle - floor) != POSITIVE:
-                return None
-            return self.add(large, self.term(floor))
-        if small.errors and not small.terms:
-            return None
-        return self.add(large, self.term(middle + min(self.lead(small)[2], 0)))
-
-    def _becomes_whole(self, coefficient: Expr, monomial: Monomial) -> bool:
-        """Return whether a term is growing powers of integers, over fixed powers of them."""
-        bases = set()
-        for scale, speed in monomial:
-            if not self.x.is_integer or not (scale in (0, 1) or scale == times(ONE, X, 2)):
-                return False
-            parts = [(S.One, speed, self.x)] if scale == 1 else []
-            for term in sympy.Add.make_args(speed) if scale != 1 else ():
-                count, logarithm = term.as_independent(sympy.log, as_Add=False)
-                if not isinstance(logarithm, sympy.log):
-                    return False
-                parts.append((logarithm, count, logarithm.args[0]))
-            for logarithm, count, base in parts:
-                if not is_whole(count) or not base.is_integer or -1 in self.facts.signs(count):
-                    return False
-                if logarithm != 1 and self.facts.signs(count) == POSITIVE:
-                    bases.add(base)
-        top, bottom = sympy.fraction(coefficient)
-        below = [factor.as_base_exp() for factor in sympy.Mul.make_args(bottom)]
-        primes = {
-            p for base, _ in below for p in (sympy.primefactors(base, 2**16) if base.is_Integer else [base])
-        }
-        return is_whole(top) and primes <= bases and all(is_whole(count) for _, count in below)
-
-    def _in_factorials(self, binomial: Expr) -> Expr:
-        if (polynomial := self.settled(binomial)) != binomial:
-            return polynomial
-        top, count = binomial.args
-        if not (is_whole(top) and is_whole(count) and self.holds(top)):
-            raise NoRuleError(f"no rule applies to {quote(binomial)}")
-        if not (self.holds(count) and self.holds(top - count)):
-            return S.Zero
-        return sympy.factorial(top) / (sympy.factorial(count) * sympy.factorial(top - count))
-
-    def _bernoulli_series(self, large: Expr, coefficient: Callable[[int], Expr]) -> Series:
-        if self.trend(large) <= 0:
-            raise NoRuleError(f"no rule applies to a factorial or a harmonic number of {quote(large)}")
-        return self.compose(lambda j: self.term(coefficient(j)), self(large, -1))
-
-    def _stirling(self, large: Expr) -> Series:
-        if self.is_fixed(large := self.settled(large)):
-            return self(sympy.factorial(large))
-        correction = self._bernoulli_series(
-            large, lambda j: sympy.bernoulli(j + 1) / (j * (j + 1)) if j else sympy.log(2 * S.Pi) / 2
-        )
-        main = self.multiply(self(large + S.Half), self.logarithm(self(large)))
-        return self.exponential(self.add(main, self(-large), correction), self.x)
-
-    def _harmonic(self, large: Expr) -> Series:
-        correction = self._bernoulli_series(
-            large, lambda j: S.EulerGamma if j == 0 else S.Half if j == 1 else -sympy.bernoulli(j) / j
-        )
-        return self.add(self.logarithm(self(large)), correction)

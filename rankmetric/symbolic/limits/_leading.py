@@ -7,6 +7,7 @@ from sympy import Basic, Dummy, Expr, S, Symbol
 
 from rankmetric.symbolic.algebra._budget import metered
 from rankmetric.symbolic.algebra._fractions import Undefined
+from rankmetric.symbolic.algebra._region import Region
 from rankmetric.symbolic.algebra._setting import as_conditions, domain
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._independence import independent_tuples
@@ -14,9 +15,7 @@ from rankmetric.symbolic.functions._qbinomial import qbinomial
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import substitute
 from rankmetric.symbolic.functions._symbols import d, m, n, q, rho
-from rankmetric.symbolic.limits._constants import is_whole, joined
 from rankmetric.symbolic.limits._expansion import Expansion
-from rankmetric.symbolic.limits._facts import Facts
 from rankmetric.symbolic.limits._limit import leading_along, restated
 from rankmetric.symbolic.limits._products import product_in_pochhammers
 from rankmetric.symbolic.limits._signals import (
@@ -28,6 +27,8 @@ from rankmetric.symbolic.limits._signals import (
     ZERO,
     work,
 )
+from rankmetric.symbolic.limits.fixed._constants import is_whole, joined, line_in
+from rankmetric.symbolic.limits.fixed._facts import Facts
 from rankmetric.symbolic.rates._indices import quote
 from rankmetric.symbolic.rates._names import matched_by_name
 from rankmetric.symbolic.rates._rate import base_of_powers
@@ -52,8 +53,11 @@ def leading(expr: Expr, given: Any) -> Expr:
     ours, theirs = matched_by_name(expr, (q, *_GROWING))
     if rho in theirs and d in theirs:
         raise ValueError("a leading term takes one radius: write d in terms of m, n and rho")
-    growing = [symbol for symbol in _GROWING if symbol in theirs]
     conditions = [matched_by_name(condition, (q, *_GROWING))[0] for condition in as_conditions(given)]
+    ours, conditions = _with_equations_solved(ours, conditions)
+    growing = [symbol for symbol in _GROWING if symbol in ours.free_symbols]
+    _check_room_to_grow(conditions, growing)
+    conditions = [c for c in conditions if c.free_symbols.isdisjoint(set(_GROWING) - set(growing))]
     try:
         term = _at_any_speeds(ours, set(growing), conditions)
     except ValueError:
@@ -61,6 +65,44 @@ def leading(expr: Expr, given: Any) -> Expr:
             raise
         term = leading_along(ours, growing[0], conditions)
     return substitute(term, theirs)
+
+
+def _with_equations_solved(expr: Expr, conditions: list[Basic]) -> tuple[Expr, list[Basic]]:
+    """Replace each size that an equation determines."""
+    for condition in conditions:
+        for size in (rho, d, m, n) if isinstance(condition, sympy.Eq) else ():
+            line = line_in(condition.lhs - condition.rhs, size)
+            if line is not None and line[0] in (1, -1):
+                values = {size: -line[1] / line[0]}
+                rest = as_conditions(
+                    [substitute(other, values) for other in conditions if other != condition]
+                )
+                return _with_equations_solved(substitute(expr, values), rest)
+    return expr, conditions
+
+
+def _check_room_to_grow(conditions: list[Basic], growing: list[Symbol]) -> None:
+    """Refuse conditions that keep one of the quantities bounded that are taken to grow."""
+    binding = [condition for condition in conditions if not condition.free_symbols.isdisjoint(growing)]
+    sizes = sympy.Tuple(*binding, *growing).free_symbols & set(_GROWING)
+    radii = sizes & {rho, d}
+    gaps = [*radii, *(side - radius for side in sizes - radii for radius in radii or [S.Zero])]
+    directions = Region().where(*(gap - 1 for gap in gaps))
+    for condition in binding:
+        form = condition.lhs - condition.rhs if condition.is_Relational else None
+        slopes = [form is not None and line_in(form, size) for size in sizes]
+        if not all(line and line[0].is_Rational for line in slopes):
+            raise ValueError(
+                f"without a symbol to grow, a condition on the sizes must be linear, not {condition}"
+            )
+        main = sympy.expand(form).as_independent(*sizes, as_Add=True)[1]
+        signs = _SIGNS[condition.rel_op]
+        directions = directions.where(*(side * main for side in (1, -1) if -side not in signs))
+        if directions.is_empty():
+            raise ValueError(
+                f"{', '.join(map(str, sympy.ordered(gaps)))} cannot all grow where {condition}: "
+                "name the one symbol that grows"
+            )
 
 
 def _at_any_speeds(expr: Expr, growing: set[Expr], conditions: list[Basic]) -> Expr:
@@ -78,8 +120,17 @@ def _at_any_speeds(expr: Expr, growing: set[Expr], conditions: list[Basic]) -> E
             coefficient, exponent, others = rules(expr)
     except Undefined:
         raise ValueError(f"{quote(expr)} is not defined") from None
-    term = coefficient * base ** sympy.factor(exponent) * others
+    term = coefficient * base ** _factored(exponent) * others
     return substitute(term, {inner: symbol for symbol, inner in inward.items()})
+
+
+def _factored(exponent: Expr) -> Expr:
+    """Factor, and write c (m + n - c) where SymPy would write -c (c - m - n)."""
+    factors = []
+    for factor in sympy.Mul.make_args(sympy.factor(exponent)):
+        negative = sum(term.could_extract_minus_sign() for term in factor.args) if factor.is_Add else 0
+        factors += [S.NegativeOne, -factor] if 2 * negative > len(factor.args) else [factor]
+    return sympy.Mul(*factors)
 
 
 class LeadingTerms:

@@ -15,9 +15,7 @@ from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import substitute
 from rankmetric.symbolic.limits._atoms import aligned, closed
 from rankmetric.symbolic.limits._cases import MAX_PERIOD, Case, Cases, NoLimitError
-from rankmetric.symbolic.limits._constants import expanded, is_whole, joined, line_in
 from rankmetric.symbolic.limits._expansion import Expansion
-from rankmetric.symbolic.limits._facts import Fact, Facts, UnknownSignError
 from rankmetric.symbolic.limits._signals import (
     NEGATIVE,
     NONNEGATIVE,
@@ -28,11 +26,14 @@ from rankmetric.symbolic.limits._signals import (
     TooFewTerms,
 )
 from rankmetric.symbolic.limits._transseries import written
+from rankmetric.symbolic.limits.fixed._constants import expanded, is_whole, joined, line_in
+from rankmetric.symbolic.limits.fixed._facts import Fact, Facts, UnknownSignError
 from rankmetric.symbolic.rates._domain import NoRuleError
 from rankmetric.symbolic.rates._indices import quote
 
 #: How many terms of each Taylor series are taken, in successive attempts, to outlast cancellation.
-ORDERS = (1, 2, 4, 8, 16)
+MAX_TAYLOR_TERMS = 16
+ORDERS = (1, 2, 4, 8, MAX_TAYLOR_TERMS)
 #: Longer series than this seldom help once a part is known only roughly.
 _ORDER_IN_DOUBT = 4
 _CLOSABLE = (SpecialFunction, sympy.Sum, sympy.Product)

@@ -13,11 +13,11 @@ from sympy import Dummy, Expr, S
 from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import peel, substitute
-from rankmetric.symbolic.limits._constants import expanded, is_lattice, is_whole, line_in, powers_of
 from rankmetric.symbolic.limits._products import product_in_pochhammers
 from rankmetric.symbolic.limits._reasoner import ANALOGUES, Reasoner
 from rankmetric.symbolic.limits._signals import NEGATIVE, NONNEGATIVE, Split, work
 from rankmetric.symbolic.limits._transseries import log_of
+from rankmetric.symbolic.limits.fixed._constants import expanded, is_lattice, is_whole, line_in, powers_of
 from rankmetric.symbolic.rates._domain import NoRuleError
 from rankmetric.symbolic.rates._indices import quote
 
@@ -257,7 +257,7 @@ class Majorants(Reasoner):
         if length is not S.Infinity and not self.holds(length):
             return self(1 / qpochhammer(a * base**length, base, -length))
         if (side := expansion.side_of_one(base)) == 0:
-            return self((1 - a) ** length)
+            return self(self.in_unit_base(a, base, length))
         if side > 0:
             return self(qpochhammer(a * base ** (length - 1), 1 / base, length))
         if not expansion.sign(a.as_independent(*self._moving, as_Add=False)[0]):

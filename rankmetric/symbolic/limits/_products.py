@@ -11,11 +11,20 @@ from sympy import Dummy, Expr, Product, S, Sum
 
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
 from rankmetric.symbolic.functions._substitution import peel, substitute
-from rankmetric.symbolic.limits._constants import expanded, is_lattice, joined, line_in, powers_of
-from rankmetric.symbolic.limits._facts import Facts
 from rankmetric.symbolic.limits._reasoner import ANALOGUES
-from rankmetric.symbolic.limits._signals import POSITIVE, Residues, Split
-from rankmetric.symbolic.limits._transseries import ONE, Series, exponential, log_of, times, written
+from rankmetric.symbolic.limits._signals import NEGATIVE, POSITIVE, Residues, Split
+from rankmetric.symbolic.limits._transseries import (
+    ONE,
+    Monomial,
+    Series,
+    X,
+    exponential,
+    log_of,
+    times,
+    written,
+)
+from rankmetric.symbolic.limits.fixed._constants import expanded, is_lattice, joined, line_in, powers_of
+from rankmetric.symbolic.limits.fixed._facts import Facts
 from rankmetric.symbolic.rates._domain import NoRuleError
 from rankmetric.symbolic.rates._indices import quote
 
@@ -24,6 +33,7 @@ if TYPE_CHECKING:
 
 MAX_WRITTEN_FACTORS = 200
 _FEW_FACTORS = 6
+_SUMMABLE = sympy.Rational(65, 64)
 
 
 def expand_pochhammer(expansion: "Expansion", a: Expr, base: Expr, length: Expr, power: int) -> Series:
@@ -35,7 +45,7 @@ def expand_pochhammer(expansion: "Expansion", a: Expr, base: Expr, length: Expr,
     if length is not S.Infinity and not expansion.holds(length):
         return expansion(qpochhammer(a * base**length, base, -length), -power)
     if (side := expansion.side_of_one(base)) == 0:
-        return expansion((1 - a) ** length, power)
+        return expansion(expansion.in_unit_base(a, base, length), power)
     if side > 0:
         if length is S.Infinity:
             raise NoRuleError(f"an infinite product in base {quote(base)} does not converge")
@@ -247,24 +257,30 @@ def _leading_part(expansion: "Expansion", term: Expr, index: Expr) -> tuple[Expr
     return coefficient, written(monomial, expansion.x), small
 
 
+def tail_of(expansion: "Expansion", along: "Expansion", terms: Series, high: Expr) -> list[Monomial] | None:
+    """Return errors for the sum past ``high`` of a series in the index, if that is proved to converge."""
+    sizes = along.greatest(terms.monomials)
+    # Monomials are monotonic in the end, so one that is below k^(-1-e) has a tail of at most k times itself.
+    if expansion.trend(high) <= 0 or any(
+        along.growths(times(size, X, _SUMMABLE)) != NEGATIVE for size in sizes
+    ):
+        return None
+    tails = (written(times(size, X), along.x).xreplace({along.x: high}) for size in sizes)
+    return [monomial for tail in tails for monomial in expansion(tail).monomials]
+
+
 def _convergent(expansion: "Expansion", term: Expr, index: Expr, low: Expr, high: Expr, power: int) -> Series:
-    """Expand a product of factors free of x that near a product of powers geometrically."""
+    """Expand a product of factors free of x that near a product of powers summably."""
     along = expansion.variant(x=index)
     coefficient, monomial, small = _leading_part(along, term, index)
     main = product_in_pochhammers(expansion.facts, Product(coefficient * monomial, (index, low, high)))
-    sizes = along.greatest(small.monomials)
-    # Each must be below every power of the index.
-    quick = all(along.growth(times(size, frozenset({(1, Dummy(positive=True))}))) < 0 for size in sizes)
-    logarithms = [
-        powers_of(log_of(size, index).xreplace({sympy.log(index): Dummy()}), index) for size in sizes
-    ]
-    if main is None or not quick or None in logarithms:
+    tail = tail_of(expansion, along, small, high)
+    if main is None or tail is None:
         raise NoRuleError(f"the product of {quote(term)} is not proved to converge")
     name = index_name(Product(term, (index, low, high)), index)
     whole = Product(
         joined([substitute(term / (coefficient * monomial), {index: name})]), (name, low, S.Infinity)
     )
-    tail = [expansion.size(log_of(size, index).xreplace({index: high})) for size in sizes]
     return expansion.multiply(
         expansion(main * whole, power), expansion.series([(ONE, expansion.field.one)], tail)
     )

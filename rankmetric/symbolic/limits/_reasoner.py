@@ -11,8 +11,8 @@ from rankmetric.symbolic.functions._independence import independent_tuples
 from rankmetric.symbolic.functions._qbinomial import qbinomial
 from rankmetric.symbolic.functions._qintegers import qfactorial, qinteger
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
-from rankmetric.symbolic.limits._constants import denominator, expanded, is_lattice, is_whole
 from rankmetric.symbolic.limits._signals import Residues, Split
+from rankmetric.symbolic.limits.fixed._constants import denominator, expanded, is_lattice, is_whole
 from rankmetric.symbolic.rates._domain import NoRuleError
 from rankmetric.symbolic.rates._indices import quote
 
@@ -117,6 +117,8 @@ class Reasoner(ABC):
         if isinstance(function, qinteger):
             return indices[0] if self.sign(base - 1) == 0 else (base ** indices[0] - 1) / (base - 1)
         if (side := self.side_of_one(base)) == 0:
+            if self.sign(base) < 0:
+                return self._at_minus_one(*indices)
             return (sympy.binomial if isinstance(function, qbinomial) else sympy.factorial)(*indices)
         small = 1 / base if side > 0 else base
 
@@ -143,12 +145,26 @@ class Reasoner(ABC):
         return power * factorial(top) / (factorial(count) * factorial(top - count))
 
     def side_of_one(self, base: Expr) -> int:
-        """Return the sign of |base| - 1, for a base that is not -1."""
-        sign = self.sign(base)
-        side = self.sign(sign * base - 1)
-        if sign < 0 and not side:
-            raise NoRuleError("no rule applies to a q-function in base -1")
-        return side
+        """Return the sign of |base| - 1."""
+        return self.sign(self.sign(base) * base - 1)
+
+    def in_unit_base(self, a: Expr, base: Expr, length: Expr) -> Expr:
+        """Return (a; base)_length for a base of 1 or -1."""
+        if length is S.Infinity:
+            raise NoRuleError(f"an infinite product in base {quote(base)} does not converge")
+        odd = S.Zero if self.sign(base) > 0 else self.floor(length / 2)
+        return (1 - a) ** (length - odd) * (1 + a) ** odd
+
+    def _at_minus_one(self, top: Expr, count: Expr | None = None) -> Expr:
+        """Return a q-factorial or a q-binomial at q = -1."""
+        if count is None:
+            return S(int(not self.holds(top - 2)))
+        if not self.holds(top):
+            raise NoRuleError("no rule applies to a q-binomial in base -1 with a negative top")
+        halves = [self.floor(index / 2) for index in (top, count)]
+        return (
+            S.Zero if expanded(top - count - 2 * halves[0] + 2 * halves[1]) == -1 else sympy.binomial(*halves)
+        )
 
 
 def rounded(polynomial: Expr, up: bool) -> Expr:

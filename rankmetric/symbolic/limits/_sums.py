@@ -13,9 +13,8 @@ from sympy import Dummy, Expr, Rational, S, Sum
 
 from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.functions._substitution import peel, substitute
-from rankmetric.symbolic.limits._constants import expanded, is_lattice, line_in, powers_of
 from rankmetric.symbolic.limits._majorants import Distribute, Majorant, Majorants
-from rankmetric.symbolic.limits._products import product_in_pochhammers
+from rankmetric.symbolic.limits._products import polynomial_sum, product_in_pochhammers, tail_of
 from rankmetric.symbolic.limits._signals import NEGATIVE, NONNEGATIVE, Residues, Split, work
 from rankmetric.symbolic.limits._transseries import (
     ONE,
@@ -26,6 +25,8 @@ from rankmetric.symbolic.limits._transseries import (
     times,
     written,
 )
+from rankmetric.symbolic.limits.fixed._constants import expanded, is_lattice, line_in, powers_of
+from rankmetric.symbolic.limits.fixed._functions import support
 from rankmetric.symbolic.rates._domain import NoRuleError
 from rankmetric.symbolic.rates._indices import quote
 
@@ -93,7 +94,7 @@ class _Summation:
         try:
             if self._window or (finite and expansion.is_fixed(low) and expansion.is_fixed(high)):
                 return self._term_by_term(term, low, high)
-            return self._by_majorant(term, low, high)
+            return self._partial_sum(term, low, high) or self._by_majorant(term, low, high)
         except Split as split:
             if index not in split.quantity.free_symbols:
                 raise
@@ -119,13 +120,24 @@ class _Summation:
             pieces = [(part * (term / distribute.total), low, high) for part in distribute.total.args]
         return expansion.add(*(self.over(*piece) for piece in pieces))
 
+    def _partial_sum(self, term: Expr, low: Expr, high: Expr) -> Series | None:
+        """Expand the first terms of a convergent series that has factorials or falls off like a power."""
+        expansion, index = self._expansion, self._index
+        slow = term.has(sympy.factorial, sympy.binomial) or term.is_rational_function(index)
+        if not (slow and high.is_finite and low.is_finite and expansion.is_fixed(sympy.Tuple(term, low))):
+            return None
+        along = expansion.variant(x=index)
+        if (tail := tail_of(expansion, along, along(term), high)) is None:
+            return None
+        return expansion.add(expansion(Sum(term, (index, low, S.Infinity))), expansion.series(errors=tail))
+
     def _term_by_term(self, term: Expr, low: Expr, high: Expr) -> Series:
         expansion, index = self._expansion, self._index
         facts = expansion.facts.within(index, low, high)
         if expansion.order > 1:
             # A first attempt may have failed because the greatest terms are 0.
             for function in sympy.Mul.make_args(term):
-                for form in facts.support(function):
+                for form in support(function):
                     if expansion.is_fixed(form):
                         facts.holds(form)
         if not self._window:
@@ -263,25 +275,27 @@ class _Summation:
     def _level(self, term: Expr, bound: Majorant, low: Expr, high: Expr) -> Series:
         """Expand a sum whose terms are all of one size.
 
-        If they are q-Pochhammer symbols and binomials, they near one value geometrically from both ends.
-        The sum is then that value for each term, and a convergent correction for each end.
+        Up to a polynomial weight, q-Pochhammer symbols and binomials near one value geometrically from
+        both ends. The sum is that value for each term, and a convergent correction for each end.
         """
-        expansion = self._expansion
+        expansion, index = self._expansion, self._index
         size, length = self._size(bound, low, high - low), expansion.lead(expansion(high - low))[0]
-        ends = (
-            [self._edge(term, size, *end) for end in ((low, 1), (high, -1))]
-            if bound.analytic and not bound.polynomials
-            else []
-        )
-        if not ends or None in ends or ends[0][0] != ends[1][0]:
+        factors = sympy.Mul.make_args(term)
+        weight = sympy.Mul(*(factor for factor in factors if factor.is_polynomial(index, expansion.x)))
+        rest = Majorants(expansion, index, low, high)(term / weight)
+        ends = []
+        if rest is not None and rest.analytic and not rest.polynomials:
+            height = self._size(rest, low)
+            ends = [self._edge(term / weight, height, end, step) for end, step in ((low, 1), (high, -1))]
+        if not ends or ends[0] is None or ends[1] is None or ends[0][0] != ends[1][0]:
             expansion.doubts.append(_NO_EXCHANGE.format(quote(term)))
             return Series({}, (times(length, size),))
-        (bulk, first, early), (_, last, late) = ends
-        total = expansion.multiply(
-            expansion(bulk * (high - low + 1) + first + last), expansion.term(S.One, size)
-        )
-        errors = (*(times(length, error) for error in (*early, *late)), times(size, X, -4 * expansion.order))
-        return expansion.add(total, Series({}, errors))
+        (bulk, first, early), (_, last, late) = ends[0], ends[1]
+        total = bulk * polynomial_sum(weight, index, low, high) + (first + last if weight == 1 else 0)
+        errors = [times(times(length, size), times(error, height, -1)) for error in (*early, *late)]
+        errors.append(times(size, X, -4 * expansion.order) if weight == 1 else size)
+        main = expansion.multiply(expansion(total), expansion.term(S.One, height))
+        return expansion.add(main, Series({}, tuple(errors)))
 
     def _edge(
         self, term: Expr, size: Monomial, end: Expr, step: int

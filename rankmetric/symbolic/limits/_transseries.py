@@ -15,9 +15,9 @@ from sympy import Expr, Rational, S
 
 from rankmetric.symbolic.algebra._budget import spend
 from rankmetric.symbolic.algebra._fractions import Fraction, Undefined
-from rankmetric.symbolic.limits._constants import expanded, joined
-from rankmetric.symbolic.limits._facts import Facts
 from rankmetric.symbolic.limits._signals import ANY, NEGATIVE, ZERO, Residues, Signs, Split, TooFewTerms
+from rankmetric.symbolic.limits.fixed._constants import expanded, joined, raised
+from rankmetric.symbolic.limits.fixed._facts import Facts
 from rankmetric.symbolic.rates._domain import NoRuleError
 
 #: Pairs of a scale and its coefficient. The scale d, an integer, is the logarithm of x taken d times.
@@ -79,7 +79,7 @@ def exponential(exponent: Expr, x: Expr) -> Expr:
     for term in sympy.Add.make_args(expanded(exponent)):
         logarithms = (f for f in sympy.ordered(sympy.Mul.make_args(term)) if isinstance(f, sympy.log))
         chosen = min(logarithms, key=lambda f: f.has(x), default=None)
-        factors.append(sympy.exp(term) if chosen is None else chosen.args[0] ** (term / chosen))
+        factors.append(sympy.exp(term) if chosen is None else raised(chosen.args[0], term / chosen))
     return joined(factors)
 
 
@@ -268,7 +268,7 @@ class Arithmetic:
         def binomial(j: int) -> Series:
             return self.term(sympy.Mul(*((exponent - i) / (i + 1) for i in range(j))))
 
-        factor = self.term(coefficient**exponent, times(ONE, monomial, exponent))
+        factor = self.term(raised(coefficient, exponent), times(ONE, monomial, exponent))
         return self.multiply(factor, self.compose(binomial, small))
 
     def logarithm_near_one(self, small: Series) -> Series:

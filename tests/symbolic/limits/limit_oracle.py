@@ -59,7 +59,7 @@ def ball(q, m, n, radius):
 
 
 def power(base, exponent):
-    if isinstance(exponent, fmpq) and exponent.q == 1:
+    if isinstance(exponent, fmpq) and exponent.q == 1 and abs(exponent) < 10**6:
         return base ** int(exponent.p)
     if not base > 0:
         raise Undefined
@@ -96,7 +96,7 @@ RULES = {
     "qinteger": lambda n, q: binomial(whole(n), 1, q),
     "qfactorial": lambda n, q: product(binomial(i + 1, 1, q) for i in range(whole(n))),
     "qpochhammer": lambda a, q, n: pochhammer(a, q, whole(n)),
-    "invertible_fraction": lambda q: pochhammer(1 / q, 1 / q, TERMS),
+    "invertible_fraction": lambda q: pochhammer(1 / q, 1 / q, 2 * TERMS),
     "independent_tuples": lambda q, m, u: tuples(q, whole(m), whole(u)),
     "sphere_size": lambda q, *sizes: sphere(q, *map(whole, sizes)),
     "ball_volume": lambda q, *sizes: ball(q, *map(whole, sizes)),

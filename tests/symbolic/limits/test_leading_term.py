@@ -1,10 +1,22 @@
 import pytest
 import sympy
-from sympy import Sum
+from flint import fmpq
+from sympy import Product, Sum
 
 import rankmetric as rm
 from rankmetric import ball_volume, m, n, q, qbinomial, rho
-from rankmetric.symbolic import d, evaluate, independent_tuples, invertible_fraction, leading_term
+from rankmetric.symbolic import (
+    d,
+    evaluate,
+    independent_tuples,
+    invertible_fraction,
+    leading_term,
+    qfactorial,
+    qpochhammer,
+)
+from rankmetric.symbolic.functions import working_precision
+from tests.symbolic.limits.limit_oracle import value_of
+from tests.symbolic.limits.test_random_limits import j, s, t, y
 
 V, K = ball_volume(q, m, n, rho), invertible_fraction(q)
 
@@ -59,3 +71,54 @@ def test_the_ratio_to_the_leading_term_nears_1_like_q_to_the_least_gap(expr, spe
 def test_a_leading_term_refuses_and_names_the_cause(expr, cause):
     with pytest.raises(ValueError, match=cause):
         leading_term(expr)
+
+
+@pytest.mark.parametrize(
+    "expr",
+    [
+        ball_volume(q, m, n, s),
+        rm.sphere_size(q, m + s, n, rho + t),
+        qbinomial(m, s, q) * qbinomial(n + rho, rho, q) ** t,
+        qpochhammer(q, q, n) * qpochhammer(-(q**m), 1 / q, rho),
+        qpochhammer(y, 1 / q, m) / qpochhammer(q**-n, q, rho),
+        qpochhammer(1 / q, -1 / q, n) * qfactorial(m, q),
+        Product(q**m - q**j, (j, 0, rho - 1)) * Product(q**j + 1, (j, 1, n)),
+        y**n * q**m + (s + 1) * y**n * q ** (m + t),
+    ],
+    ids=lambda expr: str(expr)[:30],
+)
+def test_fixed_symbols_products_and_pochhammer_symbols(expr):
+    term = leading_term(expr)
+    for order, radius, rows, columns in (2, 30, 70, 61), (3, 41, 62, 90):
+        at = {q: order, rho: radius, m: rows, n: columns, s: 2, t: 1, y: fmpq(-1, 3)}
+        assert abs(value_of(expr, at) / value_of(term, at) - 1) < fmpq(1, 10**7)
+
+
+def test_one_symbol_may_be_named_to_grow():
+    assert leading_term(V, m, rho <= n) == q ** (m * rho) * qbinomial(n, rho, q)
+    assert leading_term(V, q, [rho <= n, n <= m]) == q ** (m * rho + n * rho - rho**2)
+    assert leading_term(qbinomial(n, 2, 2) - 4**n / 6, n) == -(2**n) / 2
+
+
+def test_a_leading_term_may_depend_on_a_residue():
+    galois = Sum(qbinomial(n, j, q), (j, 0, n))
+    term = leading_term(galois)
+    with working_precision(200):
+        assert all(abs(value_of(galois / term, {q: 2, n: size}) - 1) < fmpq(1, 10**7) for size in (60, 61))
+
+
+def test_a_sign_that_decides_the_leader_must_be_given():
+    with pytest.raises(ValueError, match="outgrow"):
+        leading_term(q ** (m * n) * s - t * q ** (m * n) + q**m)
+    assert leading_term(q ** (m * n) * s - t * q ** (m * n) + q**m, given=s > t) == (s - t) * q ** (m * n)
+
+
+def test_conditions_on_the_sizes_are_used_or_refused():
+    assert leading_term(qbinomial(n, rho, q), given=sympy.Eq(rho, n)) == 1
+    assert leading_term(qbinomial(n, rho, q), given=sympy.Eq(rho, 1)) == q ** (n - 1) / (1 - 1 / q)
+    assert leading_term(V, given=[n <= m, 2 * rho < n]) == leading_term(V)
+    for bounded in (n - rho <= 2, rho > n, rho <= 5, [n <= m, m <= rho + 3]):
+        with pytest.raises(ValueError, match="cannot all grow"):
+            leading_term(V, given=bounded)
+    with pytest.raises(ValueError, match="must be linear"):
+        leading_term(V, given=m * n <= 100)

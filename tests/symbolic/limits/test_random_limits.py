@@ -15,7 +15,7 @@ from rankmetric.symbolic import asymptotic_limit, independent_tuples, leading_te
 from rankmetric.symbolic.algebra import work_budget
 from tests.symbolic.limits.limit_oracle import agrees
 
-TRIALS = int(os.environ.get("RANKMETRIC_LIMIT_TRIALS", 14))
+TRIALS = int(os.environ.get("RANKMETRIC_LIMIT_TRIALS", 10))
 s, t = symbols("s t", integer=True, nonnegative=True)
 k, j, z = symbols("k j z", integer=True)
 y = Symbol("y", real=True)

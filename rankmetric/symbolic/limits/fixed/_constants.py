@@ -14,7 +14,9 @@ from rankmetric.symbolic.limits._signals import work
 #: A higher power of a sum is left as it is written.
 MAX_EXPANDED_POWER = 24
 MAX_EXPANDED_TERMS = 2000
+MAX_POWER_OF_NUMBER = 10**6
 _MOST_POINTS_TESTED = 256
+_HIGHEST_FACTORED = 200
 
 
 @lru_cache(maxsize=8192)
@@ -163,7 +165,14 @@ class Constants(Field):
         """Return an element as a factored expression, with the powers of each base joined."""
         if not value:
             return S.Zero
-        work(2 + _length(value))
+        (top, upper), (bottom, lower) = (
+            (p.term_content(), p / p.term_content()) for p in (value.top, value.bottom)
+        )
+        degree = int(max(upper.total_degree(), lower.total_degree()))
+        work(2 + _length(value) + min(degree, _HIGHEST_FACTORED) ** 2 // 200)
+        if degree > _HIGHEST_FACTORED:
+            parts = [self._polynomial(self.polynomial(part)) for part in (top, upper, bottom, lower)]
+            return joined([*parts[:2], 1 / parts[2], 1 / parts[3]])
         content, factors = value.factors()
         return joined([content, *(self._polynomial(factor) ** count for factor, count in factors)])
 
@@ -174,6 +183,16 @@ class Constants(Field):
 
         terms = polynomial.top.terms()
         return sympy.Add(*(joined([S(int(number)), *monomial(degrees)]) for degrees, number in terms))
+
+
+def raised(base: Expr, exponent: Expr) -> Expr:
+    """Return a power, unless SymPy would write out a huge number for it."""
+    numeric = base.as_coeff_Mul()[0] not in (1, -1)
+    if numeric and exponent.is_Rational and abs(exponent) > MAX_POWER_OF_NUMBER:
+        raise LimitError(
+            f"a limit raises a number to a power of at most {MAX_POWER_OF_NUMBER}, not {exponent}"
+        )
+    return base**exponent
 
 
 def joined(factors: list[Expr]) -> Expr:

@@ -9,21 +9,9 @@ from sympy.core.evalf import PrecisionExhausted
 
 from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.algebra._region import Region, as_row, opposite
-from rankmetric.symbolic.functions._base import SpecialFunction, unfold
-from rankmetric.symbolic.functions._independence import independent_tuples, invertible_fraction
-from rankmetric.symbolic.functions._qbinomial import qbinomial
-from rankmetric.symbolic.functions._qintegers import qfactorial, qinteger
+from rankmetric.symbolic.functions._independence import invertible_fraction
+from rankmetric.symbolic.functions._qintegers import qinteger
 from rankmetric.symbolic.functions._qpochhammer import qpochhammer
-from rankmetric.symbolic.functions._substitution import peel, substitute
-from rankmetric.symbolic.limits._constants import (
-    Constants,
-    denominator,
-    expanded,
-    is_lattice,
-    is_whole,
-    line_in,
-)
-from rankmetric.symbolic.limits._positivity import signs_by_coefficients
 from rankmetric.symbolic.limits._signals import (
     ANY,
     NEGATIVE,
@@ -37,6 +25,16 @@ from rankmetric.symbolic.limits._signals import (
     Split,
     work,
 )
+from rankmetric.symbolic.limits.fixed._constants import (
+    Constants,
+    denominator,
+    expanded,
+    is_lattice,
+    is_whole,
+    line_in,
+)
+from rankmetric.symbolic.limits.fixed._functions import signs_of_atom, support
+from rankmetric.symbolic.limits.fixed._positivity import signs_by_coefficients
 from rankmetric.symbolic.rates._domain import NoRuleError
 from rankmetric.symbolic.rates._indices import quote
 
@@ -73,12 +71,6 @@ def relation(quantity: Expr, signs: Signs) -> sympy.Basic:
         NEGATIVE: sympy.Lt,
     }
     return kinds[signs](left, right)
-
-
-def is_nested(definition: Expr) -> bool:
-    """Return whether a definition is a sum of functions that are sums themselves."""
-    terms = (f for total in definition.atoms(sympy.Sum) for f in total.function.atoms(SpecialFunction))
-    return any(unfold(term).has(sympy.Sum) for term in terms)
 
 
 def is_transcendental(expr: Expr) -> bool:
@@ -143,7 +135,7 @@ class Facts:
             return int(sympy.prod(map(self.sign, factors)))
         if expr.is_Pow:
             return self._sign_of_power(*expr.args)
-        for form in self.support(expr):
+        for form in support(expr):
             self.holds(form)
         if expr in self._hints:
             self.sign(self._hints[expr])
@@ -172,6 +164,8 @@ class Facts:
         if expr.is_Rational:
             return POSITIVE if expr.p > 0 else NEGATIVE if expr.p else ZERO
         if expr not in self._signs:
+            if expr.has(S.NaN, S.ComplexInfinity):
+                raise Undefined
             work(3)
             self._signs[expr] = stated = self._stated.get(expanded(expr), ANY)
             if len(stated) > 1:
@@ -192,7 +186,7 @@ class Facts:
             if len(signs) > 1 and is_lattice(expr):
                 signs &= self._in_region(expr)
         else:
-            signs = self._of_atom(expr)
+            signs = signs_of_atom(self, expr)
         if len(signs) > 1 and not expr.free_symbols:
             signs &= _by_digits(expr)
         if len(signs) > 1 and (expr.is_Add or expr.is_Symbol):
@@ -220,6 +214,10 @@ class Facts:
             return [expr.args[0] - 1]
         if isinstance(expr, qinteger) and self.signs(expr.args[1]) == POSITIVE:
             return [expr.args[0]]
+        if isinstance(expr, qpochhammer) and expr.args[2] is not S.Infinity:
+            a, base, length = expr.args
+            if self.signs(a - 1) == self.signs(base - 1) == POSITIVE and -1 not in self.signs(length):
+                return [S.NegativeOne**length]
         if not expr.is_Add or _is_linear(expr):
             return None
         factored = self.field.write(self.field.read(expr))
@@ -242,80 +240,6 @@ class Facts:
         if -1 not in signs:
             return POSITIVE if signs == POSITIVE else NONNEGATIVE
         return ANY if 0 in signs or not is_whole(exponent) else NONZERO
-
-    def support(self, expr: Expr) -> list[Expr]:
-        """Return forms on whose signs it depends whether a function is 0."""
-        if isinstance(expr, qbinomial | sympy.binomial):
-            return [expr.args[0], expr.args[1], expr.args[0] - expr.args[1]]
-        if isinstance(expr, independent_tuples):
-            return [expr.args[1], expr.args[1] - expr.args[2]]
-        if isinstance(expr, qpochhammer) and expr.args[2] is not S.Infinity:
-            return [expr.args[2]]
-        if isinstance(expr, sympy.Sum | sympy.Product):
-            _, low, high = expr.limits[-1]
-            return [] if high - low is S.Infinity else [high - low, high - low + 1]
-        definition = expr._definition() if isinstance(expr, SpecialFunction) else None
-        if definition is not None and definition.is_Mul:
-            return [form for factor in definition.args for form in self.support(factor)]
-        return []
-
-    def _of_atom(self, expr: Expr) -> Signs:
-        if expr.is_positive or expr.is_negative:
-            return POSITIVE if expr.is_positive else NEGATIVE
-        signs = NONNEGATIVE if expr.is_nonnegative else NONPOSITIVE if expr.is_nonpositive else ANY
-        if isinstance(expr, sympy.Sum | sympy.Product):
-            return signs & self._of_loop(expr)
-        if isinstance(expr, sympy.factorial) or (
-            isinstance(expr, qfactorial) and self.signs(expr.args[1]) == POSITIVE
-        ):
-            return POSITIVE
-        if isinstance(expr, qbinomial | sympy.binomial | independent_tuples):
-            margin = expr.args[0] - 1 if isinstance(expr, independent_tuples) else (*expr.args, S.One)[2]
-            top, *others = map(self.signs, self.support(expr))
-            if self.signs(margin) != POSITIVE or -1 in top:
-                return signs
-            return ZERO if NEGATIVE in others else NONNEGATIVE if any(-1 in s for s in others) else POSITIVE
-        if isinstance(expr, qpochhammer):
-            a, base, length = expr.args
-            if length is S.Infinity or -1 not in self.signs(length):
-                shrinks = self.signs(1 - base**2) == POSITIVE and self.signs(1 - a**2) == POSITIVE
-                falls = self.signs(base) == POSITIVE and self.signs(a) <= NONPOSITIVE
-                if shrinks or falls:
-                    return POSITIVE
-        definition = expr._definition() if isinstance(expr, SpecialFunction) else None
-        if definition is not None and not is_nested(definition):
-            return signs & self.signs(definition)
-        return signs
-
-    def _of_loop(self, loop: Expr) -> Signs:
-        term, index, low, high = peel(loop)
-        count = POSITIVE if high - low is S.Infinity else self.signs(high - low + 1)
-        if count == ZERO:
-            return ZERO if isinstance(loop, sympy.Sum) else POSITIVE
-        if -1 in count:
-            return ANY
-        inner = sympy.Dummy(integer=True)
-        try:
-            inside, term_inside = self.within(inner, low, high), substitute(term, {index: inner})
-            signs = inside.signs(term_inside)
-        except Undefined:
-            return ANY
-        if signs >= NONZERO or (isinstance(loop, sympy.Product) and -1 in signs):
-            return ANY
-        if isinstance(loop, sympy.Product):
-            away_from_zero = high.is_finite or -1 not in inside.signs(term_inside - 1)
-            return signs if signs == POSITIVE and away_from_zero else NONNEGATIVE
-        if count != POSITIVE:
-            return signs | ZERO
-        near_ends = (end + step for end in (low, high) if end.is_finite for step in (0, 1, -1, 2, -2))
-        inside = (
-            k
-            for k in near_ends
-            if all(g is S.Infinity or -1 not in self.signs(g) for g in (k - low, high - k))
-        )
-        if 0 not in signs or any(0 not in self.signs(substitute(term, {index: k})) for k in inside):
-            return signs - ZERO
-        return signs
 
 
 def _is_linear(form: Expr) -> bool:

@@ -15,11 +15,11 @@ from sympy import Dummy, Expr, Rational, S
 from rankmetric.symbolic.algebra._fractions import Undefined
 from rankmetric.symbolic.algebra._region import as_form
 from rankmetric.symbolic.functions._independence import invertible_fraction
-from rankmetric.symbolic.limits._constants import Constants, expanded, is_lattice
 from rankmetric.symbolic.limits._signals import ANY, NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO, Signs, work
+from rankmetric.symbolic.limits.fixed._constants import Constants, expanded, is_lattice
 
 if TYPE_CHECKING:
-    from rankmetric.symbolic.limits._facts import Facts
+    from rankmetric.symbolic.limits.fixed._facts import Facts
 
 _MOST_SYSTEMS = 12
 _MOST_CHOICES_OF_ROWS = 200
