@@ -127,7 +127,12 @@ def test_an_answer_is_nan_where_there_is_no_limit():
 
 def test_terms_that_fall_off_like_a_power():
     assert asymptotic_limit(Sum(1 / k**2, (k, 1, n)), n).doit() == sympy.pi**2 / 6
-    assert asymptotic_limit(Product(1 + 1 / k**2, (k, 1, n)), n) == Product((k**2 + 1) / k**2, (k, 1, oo))
+    assert asymptotic_limit(Product(1 + 1 / k**2, (k, 1, n)), n) == Product(1 + 1 / k**2, (k, 1, oo))
+
+
+def test_a_power_whose_base_moves():
+    answer = asymptotic_limit((y + 1 / n) ** n, n, y > -1)
+    assert [answer.subs(y, value) for value in (-S.Half, 0, S.Half, 1, 2)] == [0, 0, 0, sympy.E, oo]
 
 
 def test_a_base_of_any_size():

@@ -56,7 +56,7 @@ def signs_of_atom(facts: "Facts", expr: Expr) -> Signs:
     signs = NONNEGATIVE if expr.is_nonnegative else NONPOSITIVE if expr.is_nonpositive else ANY
     if isinstance(expr, sympy.Sum | sympy.Product):
         return signs & _of_loop(facts, expr)
-    if isinstance(expr, sympy.factorial) or (
+    if isinstance(expr, sympy.factorial | sympy.exp) or (
         isinstance(expr, qfactorial) and facts.signs(expr.args[1]) == POSITIVE
     ):
         return POSITIVE
