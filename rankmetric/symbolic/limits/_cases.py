@@ -180,7 +180,7 @@ class Cases:
         """Return whether the answer of another case is defined and right in this one too."""
         if value == leaf.case.outward(leaf.value):
             return True
-        if value.is_infinite or leaf.value.is_infinite:
+        if isinstance(leaf.value, NoLimitError) or value.is_infinite or leaf.value.is_infinite:
             return False
         expansion = Expansion(sympy.Dummy(), leaf.facts, 1)
         try:

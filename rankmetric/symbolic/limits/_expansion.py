@@ -145,7 +145,8 @@ class Expansion(Arithmetic, Reasoner):
         if isinstance(expr, invertible_fraction):
             return expand_pochhammer(self, 1 / expr.args[0], 1 / expr.args[0], S.Infinity, power)
         if isinstance(expr, qpochhammer):
-            return expand_pochhammer(self, *map(self.settled, expr.args), power)
+            a, base, length = map(self.settled, expr.args)
+            return expand_pochhammer(self, a, base, length, power)
         if isinstance(expr, sympy.Product):
             return expand_product(self, expr, power)
         if isinstance(expr, SpecialFunction):

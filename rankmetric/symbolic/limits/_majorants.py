@@ -52,9 +52,8 @@ class Majorants(Reasoner):
 
     def __init__(self, outer: "Majorants | Expansion", index: Expr, low: Expr, high: Expr) -> None:
         self._outer, self._index, self._ends = outer, index, (low, high)
-        nested = isinstance(outer, Majorants)
         self._expansion: Expansion = outer._expansion if isinstance(outer, Majorants) else outer
-        self._indices: set[Expr] = {index, *(outer._indices if nested else ())}
+        self._indices: set[Expr] = {index, *(outer._indices if isinstance(outer, Majorants) else ())}
         self._moving = {self._expansion.x, *self._indices}
 
     def _at_ends(self, form: Expr) -> list[Expr] | None:

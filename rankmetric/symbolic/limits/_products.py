@@ -195,11 +195,12 @@ def _binomial_product(
         if count is S.Infinity or not slope.is_Rational or facts.signs(first) != POSITIVE:
             return None
         return slope, sympy.gamma(first + count) / sympy.gamma(first)
-    by_ratio: dict[Expr | None, Expr] = {}
+    by_ratio: dict[Expr, Expr] = {}
     for term in sympy.Add.make_args(expanded(factor)):
-        ratio = geometric(term, index)
+        if (ratio := geometric(term, index)) is None:
+            return None
         by_ratio[ratio] = by_ratio.get(ratio, S.Zero) + term
-    if len(by_ratio) != 2 or None in by_ratio:
+    if len(by_ratio) != 2:
         return None
     pair = sorted(by_ratio.items(), key=lambda item: sympy.default_sort_key(item[0]))
     if facts.signs(pair[0][0] ** 2 - pair[1][0] ** 2) != POSITIVE:

@@ -128,7 +128,9 @@ class Arithmetic:
         """Return the coefficients, from that of the fastest scale on."""
         coefficients: list[Expr] = []
         previous = None
-        for scale, coefficient in sorted(monomial, key=cmp_to_key(lambda a, b: self._faster(b[0], a[0]))):
+        parts = dict(monomial)
+        for scale in sorted(parts, key=cmp_to_key(self._faster), reverse=True):
+            coefficient = parts[scale]
             if coefficients and not self._faster(previous, scale):
                 coefficient += coefficients.pop()
             coefficients.append(coefficient)

@@ -202,7 +202,7 @@ class Facts:
             row = as_row(side * form)
             if row is not None and self.region.implies(row):
                 signs.discard(-side)
-                if self.region.implies(opposite(as_row(-side * form))):
+                if (reverse := as_row(-side * form)) and self.region.implies(opposite(reverse)):
                     return frozenset({side})
         return frozenset(signs)
 

@@ -100,9 +100,9 @@ def _of_loop(facts: "Facts", loop: Expr) -> Signs:
     if count != POSITIVE:
         return signs | ZERO
     near_ends = (end + step for end in (low, high) if end.is_finite for step in (0, 1, -1, 2, -2))
-    inside = (
+    indices = (
         k for k in near_ends if all(g is S.Infinity or -1 not in facts.signs(g) for g in (k - low, high - k))
     )
-    if 0 not in signs or any(0 not in facts.signs(substitute(term, {index: k})) for k in inside):
+    if 0 not in signs or any(0 not in facts.signs(substitute(term, {index: k})) for k in indices):
         return signs - ZERO
     return signs
