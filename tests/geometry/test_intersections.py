@@ -200,6 +200,13 @@ def test_other_weights_and_ranges_are_left_alone(total):
     assert with_relations(Setting([total], [d <= n, n <= m]), total, []) == total
 
 
+def test_sums_over_the_scheme_are_proved_and_found():
+    given = [d <= n, n <= m]
+    assert closed_form(Sum(p(s, k, d), (k, 0, n)), given) == N(s)
+    volumes = ball_volume(q, m, n, s) * ball_volume(q, m, n, t)
+    assert check_identity(Sum(N(k) * lens(s, t, k), (k, 0, n)), volumes, given)
+
+
 def test_a_wrong_formula_is_refuted():
     k = Symbol("k", integer=True, nonnegative=True)
     wrong = q ** (k * s) * qbinomial(k + s, s, q)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from sympy import Expr, S
 
+from rankmetric.symbolic.inequalities._direct import directly
 from rankmetric.symbolic.inequalities.signs._cells import Cell, Split
 from rankmetric.symbolic.inequalities.signs._claims import (
     BY_CASES,
@@ -23,12 +24,11 @@ from rankmetric.symbolic.inequalities.signs._claims import (
     Undefined,
     allowance,
     share,
-    spend,
     truth_at,
 )
-from rankmetric.symbolic.inequalities.signs._positivity import Positivity, Precision, Sign
+from rankmetric.symbolic.inequalities.signs._positivity import Precision
 from rankmetric.symbolic.inequalities.signs._reader import Reader
-from rankmetric.symbolic.inequalities.signs._ring import Ratio, slots, weight
+from rankmetric.symbolic.inequalities.signs._ring import Ratio
 
 #: Proves a claim on the cell of a reader from other claims, which it hands back to the search.
 Tactic = Callable[["Search", Claim, Reader], Reason | None]
@@ -95,7 +95,7 @@ class Search:
     def is_empty(self, cell: Cell) -> bool:
         """Return True only if the facts of a cell contradict each other."""
         attempt = partial(
-            self._directly, Claim(S.One, S.Zero), self.reader(cell), Ratio.number(-1), self.effort
+            directly, Claim(S.One, S.Zero), self.reader(cell), Ratio.number(-1), self.effort.precisions
         )
         with suppress(Split), allowance(_EMPTINESS_WORK):
             return bool(cell.facts and _attempt(1, attempt))
@@ -139,8 +139,8 @@ class Search:
             return None
         reader = Reader(cell, self.lemma, self._bases, opaque=True)
         try:
-            return self._directly(
-                claim, reader, reader.read(claim.large) - reader.read(claim.small), self.effort
+            return directly(
+                claim, reader, reader.read(claim.large) - reader.read(claim.small), self.effort.precisions
             )
         except Split as split:
             parts = split.parts
@@ -233,7 +233,7 @@ class Search:
                 gap = reader.read(claim.large) - reader.read(claim.small)
             except Undefined:
                 return Reason(UNDEFINED)
-            if step := self._directly(claim, reader, gap, effort):
+            if step := directly(claim, reader, gap, effort.precisions):
                 return step
         except Split as split:
             return in_cases(split.parts, lambda part: self._by_bounds(claim, part, peeled, effort))
@@ -260,57 +260,6 @@ class Search:
         return [
             i for symbol in ordered for i, degree in enumerate(cell.values[symbol].degrees()) if degree > 0
         ]
-
-    def _directly(self, claim: Claim, reader: Reader, gap: Ratio, effort: Effort) -> Reason | None:
-        strict, steps = claim.strict, []
-        if gap.top.is_zero() and not strict:
-            return Reason("The sides are equal.", (), tuple(reader.rewritten))
-        # Where every unknown is an integer, the same is done factor by factor.
-        mixed = not all(reader.unknowns[slot].is_integer for slot in slots(gap.top))
-        if not strict and mixed and claim.has_rounding() and all(map(reader.is_whole, claim[:2])):
-            strict, gap = True, gap + Ratio.number(1)
-            steps.append(Reason("Both sides are integers, so it is enough that their difference exceeds -1."))
-        tried: list[tuple[Precision, set[int]]] = []
-        for precision in effort.precisions:
-            if any(all(precision[part] == other[part] for part in used) for other, used in tried):
-                continue
-            positivity = Positivity(reader, precision)
-            tried.append((precision, positivity.used))
-            with suppress(Spent), share(0.25):
-                found = positivity.of_ratio(gap)
-                if not found or (strict and not found.strict):
-                    found = _from_facts(positivity, reader, gap, strict)
-                if found:
-                    plain = (
-                        [] if found.steps else [Reason("The difference is a product of nonnegative factors.")]
-                    )
-                    return Reason(BY_CASES, (), (*reader.rewritten, *steps, *found.steps, *plain))
-        if not reader.cell.variables and truth_at(claim, reader.cell.point(0)):
-            return Reason("The claim holds, by exact evaluation.")
-        return None
-
-
-def _from_facts(positivity: Positivity, reader: Reader, gap: Ratio, strict: bool) -> Sign | None:
-    """Show that a fact fails on the whole cell, or that the gap is a multiple of one plus a remainder."""
-    for fact in (fact for fact in reader.cell.facts if not isinstance(fact, Envelope)):
-        try:
-            known = reader.read(fact.large) - reader.read(fact.small)
-        except (Stuck, Undefined):
-            continue
-        if (found := positivity.of_ratio(-known)) and (found.strict or fact.strict):
-            return Sign(True, (Reason(EXCLUDED, (fact,), found.steps),))
-        if known.top.is_constant():
-            continue
-        spend(2 + weight(gap.top) * weight(known.top) / 300)
-        lead = abs(known.top.leading_coefficient())
-        multiple = Ratio((lead * gap.top) // known.top * known.bottom) / Ratio(lead * gap.bottom)
-        if multiple.top.is_zero() or not (first := positivity.of_ratio(multiple)):
-            continue
-        second = positivity.of_ratio(gap - multiple * known)
-        if second and (second.strict or not strict or (first.strict and fact.strict)):
-            used = Reason("A nonnegative multiple of the slack in {} is taken off.", (fact,))
-            return Sign(strict, (used, *first.aside().steps, *second.steps))
-    return None
 
 
 def _attempt(fraction: float, job: Callable[[], Reason | None]) -> Reason | None:

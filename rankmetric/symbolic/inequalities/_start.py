@@ -6,13 +6,15 @@ import sympy
 from sympy import Basic, Expr
 
 from rankmetric.symbolic.functions._base import SpecialFunction
-from rankmetric.symbolic.inequalities.signs._cells import INDICES, Cell, Split, constant_of, slopes
+from rankmetric.symbolic.inequalities.signs._cells import INDICES, Cell, Index, Split, constant_of, slopes
 from rankmetric.symbolic.inequalities.signs._claims import Claim, Undefined
 from rankmetric.symbolic.inequalities.signs._indices import Indices, NotAnIndex
 from rankmetric.symbolic.inequalities.signs._reader import definition
 
 #: A condition that leaves more values than this is first only kept in mind, as it is seldom needed.
 _MAX_LISTED = 8
+#: The same for one that cuts a cell into this many infinite ones.
+_MAX_CASES = 32
 _ORDERINGS = (sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge)
 
 
@@ -30,6 +32,14 @@ def _with_integer(cell: Cell, symbol: Expr) -> Iterator[Cell]:
         yield cell.with_symbol(symbol, INDICES.constant(start), -stride)
 
 
+def _has_many_cases(slack: Index) -> bool:
+    weights, constant = slopes(slack).values(), constant_of(slack)
+    rising = [weight for weight in weights if weight > 0]
+    if constant >= 0:
+        return len(rising) < len(weights) and constant > (_MAX_CASES if rising else _MAX_LISTED)
+    return len(rising) > 1 and constant < -_MAX_CASES
+
+
 def _meeting(cell: Cell, condition: Basic) -> Iterator[Cell]:
     """Yield cells that hold every point of a cell at which a condition is true."""
     indices = Indices(cell)
@@ -43,8 +53,7 @@ def _meeting(cell: Cell, condition: Basic) -> Iterator[Cell]:
         elif isinstance(condition, _ORDERINGS):
             fact = Claim.of(condition)
             slack = indices.maybe_index(fact.large - fact.small)
-            bounded = slack is not None and slack.total_degree() == 1 and max(slopes(slack).values()) < 0
-            if slack is None or slack.total_degree() > 1 or (bounded and constant_of(slack) > _MAX_LISTED):
+            if slack is None or slack.total_degree() > 1 or _has_many_cases(slack):
                 yield cell.knowing((*cell.facts, fact))
             else:
                 yield from cell.where(slack, fact.strict)

@@ -14,7 +14,7 @@ from rankmetric.symbolic.inequalities.signs._cells import Cell
 from rankmetric.symbolic.inequalities.signs._claims import AS_TAILS, BY_CASES, CASE, CLAIM, Claim, Reason
 from rankmetric.symbolic.inequalities.signs._positivity import Shifted
 from rankmetric.symbolic.inequalities.signs._powers import Power
-from rankmetric.symbolic.inequalities.signs._products import tail
+from rankmetric.symbolic.inequalities.signs._tails import tail
 from rankmetric.symbolic.proving._steps import Step, step
 
 _MAX_SHOWN_TERMS = 10

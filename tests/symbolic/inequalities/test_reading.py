@@ -24,7 +24,7 @@ from rankmetric.symbolic.inequalities._start import first_cells
 from rankmetric.symbolic.inequalities.signs._cells import VARIABLES, Split
 from rankmetric.symbolic.inequalities.signs._claims import Spent, Stuck, Undefined, allowance
 from rankmetric.symbolic.inequalities.signs._powers import Power
-from rankmetric.symbolic.inequalities.signs._products import tail
+from rankmetric.symbolic.inequalities.signs._tails import tail
 
 READINGS = int(os.environ.get("INEQUALITY_READINGS", "20"))
 a, b = sympy.symbols("a b", integer=True, nonnegative=True)

@@ -12,7 +12,7 @@ from rankmetric.symbolic.functions import working_precision
 from rankmetric.symbolic.inequalities._start import first_cells
 from rankmetric.symbolic.inequalities.signs._cells import VARIABLES
 from rankmetric.symbolic.inequalities.signs._claims import allowance
-from rankmetric.symbolic.inequalities.signs._products import _numeric_bound, _series_bound
+from rankmetric.symbolic.inequalities.signs._tails import _numeric_bound, _series_bound
 
 a, b = sympy.symbols("a b", integer=True, nonnegative=True)
 c = sympy.Symbol("c", integer=True)

@@ -82,7 +82,7 @@ def truth_at(claim: Claim, point: dict[Expr, Any]) -> bool | None:
     """Return whether a claim holds at a point, or None if that is not quickly certain."""
     if (sides := _compiled(claim)) is None or any(abs(value) > _MAX_PROBED for value in point.values()):
         return None
-    spend(3)
+    spend(3 + max((int(value) ** 2 for value in point.values()), default=0) / 20)
     try:
         with working_precision(256):
             small, large = (side(point) for side in sides)

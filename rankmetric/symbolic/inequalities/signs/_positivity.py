@@ -295,7 +295,7 @@ def _is_negative_somewhere(polynomial: Polynomial, moves: list[tuple[int, Polyno
         return False
     used = sorted({*slots(polynomial), *(slot for _, image in moves for slot in slots(image))})
     for raised in ((), used, *((slot,) for slot in used)):
-        spend(0.5 + weight(polynomial) / 100)
+        spend(0.5 + weight(polynomial) * (1 + int(polynomial.total_degree()) / 200) / 100)
         point = [_FAR if slot in raised else 0 for slot in range(len(GENERATORS))]
         for slot, image in reversed(moves):
             point[slot] = image(*point)

@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr
 
 from rankmetric.symbolic.functions._base import SpecialFunction
-from rankmetric.symbolic.inequalities.signs import _elementary, _powers, _products, _sums
+from rankmetric.symbolic.inequalities.signs import _elementary, _powers, _products, _sums, _tails
 from rankmetric.symbolic.inequalities.signs._cells import Cell, Index, Split, binomial_terms
 from rankmetric.symbolic.inequalities.signs._claims import (
     AS_TAILS,
@@ -171,8 +171,8 @@ class Reader(Indices):
             return math.prod(map(self.read, expr.args), start=ONE)
         if expr.is_Pow:
             return _powers.read_power(self, *expr.args)
-        if isinstance(expr, _products.tail):
-            return _products.read_tail(self, expr, TAIL_RANK)
+        if isinstance(expr, _tails.tail):
+            return _tails.read_tail(self, expr, TAIL_RANK)
         if isinstance(expr, SpecialFunction):
             return self._special(expr)
         if isinstance(expr, sympy.Sum):
@@ -205,7 +205,7 @@ class Reader(Indices):
         if not all(self.holds(form) for form in _domain(function) if self.maybe_index(form) is not None):
             raise Undefined
         if (found := _products.q_form(self, function)) is not None:
-            if found.has(_products.tail):
+            if found.has(_tails.tail):
                 self.rewritten.append(Reason(AS_TAILS, (function, found)))
             return self.read(found)
         for form in getattr(function, "_turning_points", tuple)():

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple, TypeAlias
 from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from sympy import Expr, Integer, Rational
 
-from rankmetric.symbolic.inequalities.signs._claims import Reason, Undefined, spend
+from rankmetric.symbolic.inequalities.signs._claims import Reason, Stuck, Undefined, spend
 
 MAX_UNKNOWNS = 40
+MAX_DEGREE = 20_000
 RING = fmpz_mpoly_ctx.get(("x", MAX_UNKNOWNS), "lex")
 GENERATORS = RING.gens()
 _ONE = RING.constant(1)
@@ -158,6 +159,8 @@ class Ratio:
 
 
 def _power(base: Polynomial, exponent: int) -> Polynomial:
+    if exponent * base.total_degree() > MAX_DEGREE:
+        raise Stuck(f"a polynomial would have a degree past {MAX_DEGREE}, the limit")
     if len(base) == 1:
         spend(0.1 + exponent * (abs(base.leading_coefficient()) - 1).bit_length() / 2000)
         return base**exponent

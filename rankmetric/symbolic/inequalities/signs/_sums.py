@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Add, Expr, Mul, Rational, S, Sum
 
+from rankmetric.symbolic.functions._base import SpecialFunction
 from rankmetric.symbolic.functions._substitution import peel
 from rankmetric.symbolic.inequalities.signs._cells import Split
 from rankmetric.symbolic.inequalities.signs._claims import Claim, Reason, Stuck, Undefined, truth_at
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 #: The most terms that are written out, for a sum or between two sums.
 MAX_TERMS = 64
+#: With more terms than this, a sum of q-functions is written out only at the higher precisions.
+_MAX_LONG_TERMS = 8
 _ROUGH_RATIOS = tuple(Rational(1, x) for x in (64, 16, 8, 4, 3, 2))
 _RATIOS = (Rational(1, 2), Rational(3, 4), Rational(9, 10))
 
@@ -28,6 +31,11 @@ def read_sum(reader: "Reader", total: Expr, shown: Expr) -> Ratio:
 
     def part(first: Expr, last: Expr) -> Ratio:
         return reader.read(loop(Sum, term, index, first, last))
+
+    def written_out(first: Expr, count: int) -> Ratio:
+        places = range(min(count, 0), max(count, 0))
+        value = sum((reader.read(at(term, index, first + i)) for i in places), ZERO)
+        return value if count >= 0 else -value
 
     if low is S.NegativeInfinity:
         last = S.Zero if high is S.Infinity else high
@@ -41,8 +49,9 @@ def read_sum(reader: "Reader", total: Expr, shown: Expr) -> Ratio:
             return -part(high + 1, low - 1)
         if not reader.holds(count - 1):
             return ZERO
-        if (fixed := reader.fixed(count)) is not None and fixed <= MAX_TERMS:
-            return sum((reader.read(at(term, index, low + i)) for i in range(fixed)), ZERO)
+        fixed = reader.fixed(count)
+        if fixed is not None and fixed <= (_MAX_LONG_TERMS if term.has(SpecialFunction) else MAX_TERMS):
+            return written_out(low, fixed)
         if not term.has(index):
             return reader.read(count * term)
         plain = shown is total and hasattr(term, "_summed") and reader.fixed(low) in (0, 1)
@@ -53,7 +62,7 @@ def read_sum(reader: "Reader", total: Expr, shown: Expr) -> Ratio:
         moves = [0 if new == old else reader.fixed(new - old) for new, old in ((low, first), (high, last))]
         # With one end in common, each term between the others belongs to one of the two sums.
         if 0 in moves and all(move is not None and abs(move) <= MAX_TERMS for move in moves):
-            return value + (part(last + 1, high) if moves[1] else part(low, first - 1))
+            return value + written_out(last + 1, moves[1] or 0) - written_out(first, moves[0] or 0)
     series = _Series(reader, total, shown)
     cut = series.change_of_form() if shown is total else None
     if cut is S.NaN:
@@ -129,6 +138,10 @@ class _Series:
     def bound(self, upper: bool, level: int) -> Bound | None:
         if level == 0 and (envelope := self.reader.known_bound(self.shown, upper)):
             return envelope
+        count = self.reader.fixed(self.high - self.low + 1) if self.finite else None
+        if level > 1 and count is not None and count <= MAX_TERMS:
+            terms = (at(self.term, self.index, self.low + i) for i in range(count))
+            return Bound(Add(*terms), False, Reason("with equality, term by term"))
         self._rough, level = level == 0, max(level, 1)
         if self.finite and not self.reader.holds(self.high - self.low - level):
             return None
