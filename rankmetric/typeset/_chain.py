@@ -11,7 +11,8 @@ from sympy.printing.pretty.stringpict import stringPict
 
 from rankmetric.typeset._display import LATEX_COLUMN, LATEX_SIGNS, TEXT_COLUMN, latex_row, pictured_row
 from rankmetric.typeset._layout import Layout, Piece, latex_width
-from rankmetric.typeset._printing import latex, line, picture, with_glyphs
+from rankmetric.typeset._picture import picture
+from rankmetric.typeset._printing import latex, line, with_glyphs
 
 # The share of the column that a first side may take and still stand to the left of all the rest.
 _SHORT_SIDE = 0.4

@@ -12,7 +12,8 @@ from rankmetric._integers import digits, short_form
 from rankmetric.pickles import pickled_as
 from rankmetric.typeset._arrange import tidied
 from rankmetric.typeset._layout import Equation, Layout, Piece, latex_width
-from rankmetric.typeset._printing import LATEX_RELATIONS, latex, line, needs_dot, picture, with_glyphs
+from rankmetric.typeset._picture import picture
+from rankmetric.typeset._printing import LATEX_RELATIONS, latex, line, needs_dot, with_glyphs
 
 #: The width of a column of LaTeX or HTML in digits, and that of a terminal in characters.
 LATEX_COLUMN = 68

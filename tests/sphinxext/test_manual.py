@@ -51,7 +51,7 @@ def test_a_page_is_listed_and_its_commands_parse(page):
 
 def test_every_row_that_claims_a_proof_links_to_a_theorem():
     labels = re.findall(r":label: (\S+)", (ROOT / "doc/theorems.rst").read_text(encoding="utf-8"))
-    claims = re.findall(r"\* - \*\*.*\n     - (.*)", COVERAGE)
+    claims = re.findall(r"\* - \*\*.*\n\n       (.*)", COVERAGE)
     linked = [
         re.fullmatch(r":ref:`(?:Proved|In part) <(\S+)>`", claim)[1] for claim in claims if claim != "Tested"
     ]

@@ -34,7 +34,7 @@ def _at_infinity(link: Any) -> Finding:
     if holds == sympy.true:
         return Finding("proved", [], [])
     status = "refuted" if holds == sympy.false else "undecided"
-    sides = [inline(link.lhs), " and ", inline(link.rhs)]
+    sides: list[Entry] = [inline(link.lhs), " and ", inline(link.rhs)]
     return Finding(status, [f"{status.capitalize()}: the sides are ", *sides, "."], [])
 
 

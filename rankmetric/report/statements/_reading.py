@@ -1,7 +1,6 @@
 """Users' text with every name of the package, and what those names take for granted."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,84 +8,23 @@ import sympy
 from sympy import Basic, Expr, Symbol
 
 import rankmetric
-from rankmetric import geometry, symbolic
+from rankmetric import symbolic
 from rankmetric.report._rates import rate_limits, rate_where
 from rankmetric.report._sheet import Entry, Math
 from rankmetric.report.statements._passage import inline, listed
 from rankmetric.report.statements._scope import is_plain, scope
+from rankmetric.report.statements._vocabulary import Verb, Vocabulary, counts, special_functions
 from rankmetric.symbolic.algebra import OutOfWork, Setting
-from rankmetric.symbolic.functions import SpecialFunction
 from rankmetric.symbolic.language import Named, Reader, WrittenReader, check_powers, substituted
 from rankmetric.symbolic.rates import base_of_powers
 from rankmetric.typeset import Chain
 
 _CELL = ("q", "m", "n", "rho")
 _BEST = ("lower", "upper", "linear_lower", "linear_upper")
-#: The functions of ``geometry`` that return an expression but are no function of SymPy's.
-_COMPOSITE = (
-    "ball_union",
-    "count_elementary_subspaces",
-    "count_elementary_complements",
-    "count_elementary_decompositions",
-)
 
 
 class NotDerivedError(ValueError):
     """The text is sound, but the package has no rule for what it asks."""
-
-
-@dataclass(frozen=True)
-class _Verb:
-    """A function of the language that does more than build an expression."""
-
-    parameters: Sequence[str]
-    call: Callable[..., Any]
-    #: Gives the call as it is displayed.
-    shown: Callable[..., Expr] | None = None
-
-    def __call__(self, *arguments: Expr) -> Any:
-        return self.call(*arguments)
-
-
-class _Vocabulary(Mapping[str, Any]):
-    """Functions by name. A group is loaded only when the ones before it lack the name."""
-
-    def __init__(self, *groups: Callable[[], Mapping[str, Any]]) -> None:
-        self._waiting = list(groups)
-        self._loaded: dict[str, Any] = {}
-
-    def _load(self, name: str | None) -> dict[str, Any]:
-        while self._waiting and name not in self._loaded:
-            self._loaded = {**self._waiting.pop(0)(), **self._loaded}
-        return self._loaded
-
-    def __getitem__(self, name: str) -> Any:
-        return self._load(name)[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._load(None))
-
-    def __len__(self) -> int:
-        return len(self._load(None))
-
-
-def _special_functions(base: type = SpecialFunction) -> dict[str, Any]:
-    """Return the package's special functions that have been imported, under the names that they print."""
-    found = {}
-    kind: Any
-    for kind in base.__subclasses__():
-        is_callable = hasattr(kind, "parameters") and not kind.__name__[0].isupper()
-        if is_callable and kind.__module__.startswith("rankmetric.") and not kind.__name__.startswith("_"):
-            found[kind.__name__] = kind
-        found |= _special_functions(kind)
-    return found
-
-
-def _counts() -> dict[str, Any]:
-    composite = {name: getattr(geometry, name) for name in _COMPOSITE}
-    for name in ("qinteger", "qpochhammer", "qbinomial", "independent_tuples", "invertible_fraction"):
-        getattr(symbolic, name)
-    return composite | _special_functions()
 
 
 class Reading:
@@ -106,7 +44,7 @@ class Reading:
         self._grown: set[Symbol] = set()
         self._taken: list[tuple[Expr, ...]] = []
         self._of_bounds: dict[Basic, str] = {}
-        functions = _Vocabulary(self._verbs, _counts, self._bounds)
+        functions = Vocabulary(self._verbs, counts, self._bounds)
         self.reader = Reader(functions, symbols)
         for condition in self.reader.given(given):
             self._assume(condition)
@@ -228,11 +166,11 @@ class Reading:
             return self.limits[-1].sides[0]
 
         return {
-            "closed_form": _Verb(
+            "closed_form": Verb(
                 ["expr"], lambda e: symbolic.closed_form(self._note(e), self.conditions), lambda e: e
             ),
-            "asymptotic_limit": _Verb(["expr", "symbol"], limit, partial(shown, "asymptotic_limit")),
-            "asymptotic_rate": _Verb(["expr"], rate, partial(shown, "asymptotic_rate")),
+            "asymptotic_limit": Verb(["expr", "symbol"], limit, partial(shown, "asymptotic_limit")),
+            "asymptotic_rate": Verb(["expr"], rate, partial(shown, "asymptotic_rate")),
         }
 
     def _bounds(self) -> dict[str, Any]:
@@ -241,12 +179,12 @@ class Reading:
 
         unknowns = {kind.function.__name__: kind.function for kind in QUANTITIES.values()}
         named = {
-            name: _Verb(list(map(str, bound.symbols)), partial(self._bound, bound))
+            name: Verb(list(map(str, bound.symbols)), partial(self._bound, bound))
             for name, bound in catalog.items()
         }
-        best = {name: _Verb(_CELL, partial(self._best, name)) for name in _BEST}
-        distance = {"gv_distance": _Verb(("q", "m", "n", "k"), lambda *cell: rankmetric.gv_distance(*cell))}
-        return distance | unknowns | _special_functions() | named | best
+        best = {name: Verb(_CELL, partial(self._best, name)) for name in _BEST}
+        distance = {"gv_distance": Verb(("q", "m", "n", "k"), lambda *cell: rankmetric.gv_distance(*cell))}
+        return distance | unknowns | special_functions() | named | best
 
     def _bound(self, bound: Any, *arguments: Expr) -> Any:
         value = bound(*arguments)

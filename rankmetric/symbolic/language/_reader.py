@@ -5,19 +5,17 @@ evaluate rests on the assumptions of the symbols, and so those must be no more t
 index of a sum has no sign whatever its name, and neither has a symbol that a condition lets go lower.
 """
 
-import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import pairwise, product
-from typing import Any
 
 import sympy
 from sympy import Basic, Expr, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from rankmetric._arguments import LimitError, unknown_name
-from rankmetric.symbolic.exact import ceiling, floor, harmonic
 from rankmetric.symbolic.language import _arithmetic
+from rankmetric.symbolic.language._functions import ALIASES, DOMAINS, FUNCTIONS, Function, signature
 from rankmetric.symbolic.language._symbols import (
     CONSTANTS,
     factors_run_together,
@@ -28,31 +26,8 @@ from rankmetric.symbolic.language._symbols import (
 )
 from rankmetric.symbolic.language._syntax import Node, ParseError, parse_trees
 
-Function = Callable[..., Any]
-
-FUNCTIONS: dict[str, Function] = {
-    "floor": lambda x: floor(x),
-    "ceiling": lambda x: ceiling(x),
-    "harmonic": lambda n: harmonic(n),
-    "Min": _arithmetic.extremum(sympy.Min),
-    "Max": _arithmetic.extremum(sympy.Max),
-    "log": _arithmetic.logarithm,
-    "exp": lambda x: _arithmetic.power(S.Exp1, x),
-    "sqrt": lambda x: _arithmetic.power(x, S.Half),
-    "binomial": _arithmetic.binomial,
-    "factorial": _arithmetic.factorial,
-    "Abs": lambda x: sympy.Abs(x),
-    "sign": lambda x: sympy.sign(x),
-    "Mod": lambda a, b: sympy.Mod(a, b, evaluate=b == 0 or (a.is_Rational and b.is_Rational)),
-    "KroneckerDelta": lambda i, j: sympy.KroneckerDelta(i, j),
-    "Rational": lambda a, b: _arithmetic.multiply(a, _arithmetic.power(b, S.NegativeOne)),
-}
-_ALIASES = {"min": "Min", "max": "Max", "abs": "Abs", "ceil": "ceiling", "ln": "log", "sum": "Sum"}
-_ALIASES |= {"product": "Product", "prod": "Product", "limit": "Limit"}
 _RELATIONS = {"Eq": "==", "Ne": "!=", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">="}
 _CONNECTIVES = {"And": "and", "Or": "or", "Not": "not"}
-#: The argument that must compare so with 0.
-_DOMAINS = {"log": (0, ">"), "sqrt": (0, ">="), "Mod": (1, "!="), "Rational": (1, "!=")}
 _CHECKED_RANGES = 3
 #: Calls whose arguments are not all expressions.
 _FORMS = ("Sum", "Product", "Piecewise", "O", "Limit", *_RELATIONS, *_CONNECTIVES)
@@ -233,7 +208,7 @@ class Reader:
         return sympy.Not(*map(self._condition, node.parts))
 
     def _call(self, node: Node) -> Basic:
-        name = _ALIASES.get(node.word, node.word)
+        name = ALIASES.get(node.word, node.word)
         if name in _RELATIONS:
             return self._chain(
                 self._with(node, 2, f"{name}(a, b)")._replace(kind="chain", word=_RELATIONS[name])
@@ -250,21 +225,21 @@ class Reader:
             raise self._fault(cause, node._replace(end=node.start + len(name)))
         arguments = list(map(self._expression, node.parts))
         try:
-            _signature(function).bind(*arguments)
+            signature(function).bind(*arguments)
         except TypeError:
             raise ValueError(f"{len(arguments)} arguments do not fit {self._usage(name)}") from None
         return self._apply(name, function, arguments)
 
     def _apply(self, name: str, function: Function, arguments: list[Expr]) -> Expr:
-        if name in _DOMAINS:
-            self._need(arguments[_DOMAINS[name][0]], _DOMAINS[name][1])
+        if name in DOMAINS:
+            self._need(arguments[DOMAINS[name][0]], DOMAINS[name][1])
         return sympy.sympify(function(*arguments), strict=True)
 
     def _function(self, name: str) -> Function | None:
         return FUNCTIONS.get(name) or self._functions.get(name)
 
     def _usage(self, name: str) -> str:
-        return f"{name}({', '.join(_signature(self._function(name)).parameters)})"
+        return f"{name}({', '.join(signature(self._function(name)).parameters)})"
 
     def _with(self, node: Node, count: int, usage: str) -> Node:
         if len(node.parts) != count:
@@ -334,10 +309,3 @@ class Reader:
         if self._any(point) is not S.Infinity:
             raise self._fault("a limit is taken at oo", point)
         return self._call(node._replace(word="asymptotic_limit", parts=(term, symbol)))
-
-
-def _signature(function: Any) -> inspect.Signature:
-    if not hasattr(function, "parameters"):
-        return inspect.signature(function)
-    names = function.parameters
-    return inspect.Signature([inspect.Parameter(name, inspect.Parameter.POSITIONAL_ONLY) for name in names])

@@ -79,7 +79,7 @@ class Node(NamedTuple):
 
 
 def _tokens(text: str) -> list[Node]:
-    tokens = []
+    tokens: list[Node] = []
     for match in _TOKEN.finditer(text):
         kind, word = str(match.lastgroup), match[0]
         if kind == "other":

@@ -6,7 +6,8 @@ import sympy
 from sympy import Expr, S
 from sympy.core.symbol import Str
 
-from rankmetric.symbolic.language._reader import FUNCTIONS, Function, Reader
+from rankmetric.symbolic.language._functions import FUNCTIONS, Function
+from rankmetric.symbolic.language._reader import Reader
 from rankmetric.symbolic.language._syntax import Node
 
 
