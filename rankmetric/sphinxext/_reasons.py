@@ -49,11 +49,15 @@ def _item(env: BuildEnvironment, reason: Reason) -> nodes.list_item:
     return nodes.list_item("", nodes.paragraph("", "", *words))
 
 
+def _chain(env: BuildEnvironment, reason: Reason) -> nodes.list_item:
+    """Return a bound, and below it all that it rests on. LaTeX could not nest a list for every rule."""
+    item, *premises = (_item(env, link) for _, link in reason.chain())
+    item += [nodes.bullet_list("", *premises)] * bool(premises)
+    return item
+
+
 def reasons_node(env: BuildEnvironment, best: BestBounds) -> nodes.container:
-    """Return both bounds of a cell, each followed by the bounds that it rests on."""
-    sides = (
-        nodes.bullet_list("", *(_item(env, reason) for _, reason in side.chain()))
-        for side in (best.lower_reason, best.upper_reason)
-    )
+    """Return both bounds of a cell, each with its chain."""
+    sides = nodes.bullet_list("", _chain(env, best.lower_reason), _chain(env, best.upper_reason))
     heading = nodes.paragraph("", "", nodes.math("", best._latex()))
-    return nodes.container("", heading, *sides, classes=["rank-reasons"])
+    return nodes.container("", heading, sides, classes=["rank-reasons"])
