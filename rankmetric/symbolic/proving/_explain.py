@@ -38,7 +38,9 @@ def outward_writer(statement: Statement) -> Writer:
     """Return the writer in the user's own symbols."""
     inner, outward = statement.writer, statement.setting.outward
     return Writer(
-        inner.ring, list(map(outward, inner.names)), [(outward(x), *rest) for x, *rest in inner.symbols]
+        inner.ring,
+        list(map(outward, inner.names)),
+        [(outward(x), sign, degree) for x, sign, degree in inner.symbols],
     )
 
 

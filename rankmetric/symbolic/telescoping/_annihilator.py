@@ -24,9 +24,10 @@ def _next(
     piece: Piece, others: list[Piece], claim: Claim, variable: int, reducer: Reducer
 ) -> list[Rule] | Telescoper:
     if piece.indices:
-        matches = (aligned(other, piece, claim) for other in others)
-        if steps := reducer.telescoped(piece, claim) or [x for x in matches if x][:1]:
+        if steps := reducer.telescoped(piece, claim):
             return steps
+        if match := next(filter(None, (aligned(other, piece, claim) for other in others)), None):
+            return [match]
         if len(piece.indices) > 1 and (steps := reducer.inner_sum_closed(piece, claim)):
             return steps
     for order in range(1, MAX_ORDER + 1):
@@ -43,7 +44,8 @@ def annihilator(ring: Ring, claim: Claim, variable: int) -> tuple[list[Rational]
 
     If there is no sum to begin with, the recurrence rids it of its terms.
     """
-    reducer, coefficients, taken = Reducer(), [ring.one], []
+    reducer, coefficients = Reducer(), [ring.one]
+    taken: list[Rule] = []
     has_sums = any(piece.indices for piece in claim.pieces)
     for _ in range(_MAX_STEPS):
         # What lies on a thin part of the region belongs to the right side.

@@ -63,7 +63,8 @@ class InnerSums:
         return self.ring.product(basis[position] for basis, position in zip(self.bases, place, strict=False))
 
     def expand(self, value: Rational) -> Expansion:
-        vector, certificates = {(): value.factored()}, []
+        vector: dict[Place, Rational] = {(): value.factored()}
+        certificates = []
         for level in range(len(self.inner)):
             found = {place: self._in_basis(level, entry) for place, entry in vector.items()}
             certificates.append(self.ring.sum(self.element(place) * g for place, (_, g) in found.items()))

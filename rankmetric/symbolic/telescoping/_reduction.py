@@ -147,9 +147,11 @@ class Reducer:
                     done += value
                     claim = claim._replace(pieces=[x for x in claim.pieces if x is not piece])
                     continue
-                for step in steps or [symmetrised(piece)]:
-                    if step is None:
-                        return None if depth else self._by_parity(piece, claim)
+                if steps is None and (mirror := symmetrised(piece)):
+                    steps = [mirror]
+                if steps is None:
+                    return None if depth else self._by_parity(piece, claim)
+                for step in steps:
                     claim = step.remainder(claim) if isinstance(step, Lemma) else step.premises(claim)[0]
         except (Unsupported, Rejected, ZeroDivisionError):
             pass

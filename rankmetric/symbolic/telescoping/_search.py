@@ -4,7 +4,7 @@ Every premise of a true claim is true, so the search never goes back: it stops a
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rankmetric.symbolic.algebra._budget import announce, spend
 from rankmetric.symbolic.certificates._rules import Cancel, Claim, Induction, Proof, Rule, Split, Substitute
@@ -72,7 +72,7 @@ class Search:
             proofs[position] = self.prove(premises[position], plan, depth + 1, inductions)
         return Proof(rule, [proofs[position] for position in range(len(premises))])
 
-    def _next(self, claim: Claim) -> list[Rule]:
+    def _next(self, claim: Claim) -> Sequence[Rule]:
         sums = sorted((piece for piece in claim.pieces if piece.indices), key=difficulty)
         if (rule := fixing(claim)) is not None:
             return [rule]
@@ -81,7 +81,7 @@ class Search:
             return self._unlike_terms(claim) if cut is None else [Split(cut)]
         return next(filter(None, self._attempts(claim, sums)))
 
-    def _attempts(self, claim: Claim, sums: list[Piece]) -> Iterator[list[Rule] | None]:
+    def _attempts(self, claim: Claim, sums: list[Piece]) -> Iterator[Sequence[Rule] | None]:
         """Try the ways to get rid of a sum, the cheapest first."""
         needs = [pinned(piece, claim) for piece in sums]
         if all(needs) and (need := needs[0]):

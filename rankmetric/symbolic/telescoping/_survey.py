@@ -26,7 +26,8 @@ def free_variables(pieces: list[Piece], claim: Claim) -> list[int]:
             continue
         forms = [*piece.rows, *((*slope, 0) for _, slope in piece.term.runs)]
         found |= {v for form in forms if piece.has_index(form) for v in claim.free if form[v]}
-        parts = [x.variables for x in (*piece.term.powers.values(), *piece.term.coefficient.factors)]
+        parts = [power.variables for power in piece.term.powers.values()]
+        parts += [factor.variables for factor in piece.term.coefficient.factors]
         parts.append(piece.term.coefficient.ring.variables_of(piece.term.coefficient.top))
         found = found.union(*(part for part in parts if part & piece.indices))
     return sorted(found & claim.free)

@@ -133,7 +133,8 @@ class Writer:
 
     def powers(self, exponents: Iterable[tuple[Base, Any]]) -> Expr:
         """Return a product of bases to polynomial exponents."""
-        ring, totals = self.ring, {}
+        ring = self.ring
+        totals: dict[Expr, Any] = {}
         for base, exponent in exponents:
             if isinstance(base, Factor) and len(base.polynomial) == 1:
                 symbol, sign, degree = self.symbols[base.number - ring.size]
@@ -144,9 +145,9 @@ class Writer:
                 totals[key] = totals.get(key, 0) + value
         front = S.One
         if S.NegativeOne in totals:
-            sign = Term.of(ring.one, [(-1, totals.pop(S.NegativeOne))])
-            front = _number(sign.coefficient.content())
-            totals |= {S(base): exponent for base, exponent in sign.each_power()}
+            signs = Term.of(ring.one, [(-1, totals.pop(S.NegativeOne))])
+            front = _number(signs.coefficient.content())
+            totals |= {S(base): exponent for base, exponent in signs.each_power()}
         return Mul(front, *(base ** self.exponent(exponent) for base, exponent in totals.items()))
 
     def constant(self, exponents: Exponents) -> Expr:
@@ -156,7 +157,7 @@ class Writer:
         self, degrees: Sequence[int], extra: Iterable[tuple[Base, Any]] = (), number: Any = None
     ) -> Expr:
         ring, size = self.ring, self.ring.size
-        exponents = [
+        exponents: list[tuple[Base, Any]] = [
             (ring.letters[i], degrees[i] * ring.unity) for i in range(size, size + ring.symbols) if degrees[i]
         ]
         exponents += extra

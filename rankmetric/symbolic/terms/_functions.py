@@ -1,5 +1,7 @@
 """The part of a translation that reads the q-functions, and others by their definitions."""
 
+from typing import Any
+
 from sympy import Expr, S
 
 from rankmetric.symbolic.functions._base import SpecialFunction
@@ -125,7 +127,12 @@ class Functions(Arithmetic):
                 values.append(run.within(rows))
             return joined(values)
 
-        makers = {qbinomial: binomial, qfactorial: factorial, independent_tuples: tuples, qpochhammer: rising}
+        makers: dict[type, Any] = {
+            qbinomial: binomial,
+            qfactorial: factorial,
+            independent_tuples: tuples,
+            qpochhammer: rising,
+        }
         return self._by_forms(
             [x for name, x in named.items() if name != "a"], scope, known, makers[type(function)]
         )

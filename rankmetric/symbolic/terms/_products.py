@@ -108,11 +108,10 @@ def pochhammer(
         return multiplied(even, odd, known)
     if ratio[0][1] < 0:
         ratio, low, high = tuple((base, -step) for base, step in ratio), times(high, -1), times(low, -1)
-    found = kind_of(start, ratio, ring.zero)
-    if not isinstance(found[0], Kind):
-        floor_of(found, ratio[0][1])  # type: ignore[arg-type]
-    kind, at = found
-    return _run(ring, kind, add(at, low), plus(add(at, high), 1), count, known)  # type: ignore[arg-type]
+    # The run has to start at a whole number of steps.
+    floor_of(start.get(ratio[0][0], ring.zero), ratio[0][1])
+    kind, at = kind_of(start, ratio, ring.zero)
+    return _run(ring, kind, add(at, low), plus(add(at, high), 1), count, known)
 
 
 def _moved(ring: Ring, start: Logarithm, ratio: Exponents, steps: int) -> Logarithm:

@@ -122,7 +122,8 @@ class Ring:
         """Take out the factors met so far, each tried first on the values at one point."""
         polynomial, number = _primitive(polynomial)
         spend(20 * len(polynomial) + 3 * len(self._factors))
-        value, found = polynomial(*self._point).p, {}
+        value = polynomial(*self._point).p
+        found: dict[Factor, int] = {}
         for factor in self._factors.values():
             if len(factor.polynomial) > 1:
                 factor.value = factor.value or factor.polynomial(*self._point).p

@@ -69,15 +69,10 @@ class Kind(NamedTuple):
 FACTORIAL = Kind((), ())
 
 
-def kind_of(start: dict[Base, Form], ratio: Exponents, zero: Form) -> tuple[Kind, Form] | Form:
-    """Return the kind, and the j at which its factor is 1 - ``start``.
-
-    If that j is not integral in the variables, return the form that would have to be divided.
-    """
+def kind_of(start: dict[Base, Form], ratio: Exponents, zero: Form) -> tuple[Kind, Form]:
+    """Return the kind, and the j at which its factor is 1 - ``start``."""
     (leading, step), steps = ratio[0], dict(ratio)
     own = start.get(leading, zero)
-    if any(x % step for x in own[:-1]):
-        return own
     at = (*(x // step for x in own[:-1]), (own[-1] - 1) // step)
     left = {base: add(start.get(base, zero), at, -steps.get(base, 0)) for base in {**start, **steps}}
     if not all(map(is_constant, left.values())):
@@ -259,9 +254,7 @@ def reflected(
     exponents = dict(kind.ratio)
     for base, power in kind.start:
         exponents[base] = exponents.get(base, 0) - power
-    found = kind_of({base: plus(ring.zero, x) for base, x in exponents.items()}, kind.ratio, ring.zero)
-    mirror, at = found[0], found[1]
-    assert isinstance(mirror, Kind) and isinstance(at, tuple)
+    mirror, at = kind_of({base: plus(ring.zero, x) for base, x in exponents.items()}, kind.ratio, ring.zero)
     size = -ring.linear(length)
     powers = [(base, -power * count * size) for base, power in (*kind.start, (-1, 1))]
     powers += [(base, power * count * size * (size + 1) / 2) for base, power in kind.ratio]

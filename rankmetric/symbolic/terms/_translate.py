@@ -109,7 +109,7 @@ class Translator(Functions):
         sides = [self.at_least_zero(gap, scope, known) for gap in (symbol - low, high - symbol)]
         backwards = both(complement(sides[0], known), complement(sides[1], known), known)
         pieces, holes = [], []
-        for sign, rows in [*((1, x) for x in both(*sides, known)), *((-1, x) for x in backwards)]:
+        for sign, rows in [*((1, x) for x in both(sides[0], sides[1], known)), *((-1, x) for x in backwards)]:
             value = self.value(body, scope, known | rows).within(rows)
             for piece in value.pieces:
                 if not is_empty(piece.rows | known):
