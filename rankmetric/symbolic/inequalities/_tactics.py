@@ -1,12 +1,13 @@
 """Ways to restate a claim: without its roundings, by the options of a maximum, through logarithms."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import sympy
 from sympy import Add, Expr, Mul, S, log
 
 from rankmetric.symbolic.inequalities._search import Search, in_cases
-from rankmetric.symbolic.inequalities.signs._cells import Split
+from rankmetric.symbolic.inequalities.signs._cells import Cell, Split
 from rankmetric.symbolic.inequalities.signs._claims import Claim, Reason, spend
 from rankmetric.symbolic.inequalities.signs._loops import replaced
 from rankmetric.symbolic.inequalities.signs._reader import Reader
@@ -133,16 +134,23 @@ def by_powers(search: Search, claim: Claim, reader: Reader) -> Reason | None:
 
 
 def by_ranges(search: Search, claim: Claim, reader: Reader) -> Reason | None:
-    """Take the values one at a time, where a condition leaves finitely many."""
+    """Cut the cell by the linear conditions that were put off because they have many cases."""
+    linear = []
     for fact in reader.cell.facts:
-        try:
+        with suppress(Split):
             slack = reader.maybe_index(fact.large - fact.small)
-        except Split:
-            continue
-        if slack is not None and slack.total_degree() <= 1:
-            cell = reader.cell.knowing(other for other in reader.cell.facts if other is not fact)
-            return in_cases(cell.where(slack, fact.strict), lambda part: search.prove(claim, part))
-    return None
+            linear += [fact] if slack is not None and slack.total_degree() <= 1 else []
+    if not linear:
+        return None
+    cell = reader.cell.knowing(fact for fact in reader.cell.facts if fact not in linear)
+
+    def cut(part: Cell, facts: list[Claim]) -> Reason | None:
+        if not facts:
+            return search.prove(claim, part)
+        slack = search.reader(part).index(facts[0].large - facts[0].small)
+        return in_cases(part.where(slack, facts[0].strict), lambda inner: cut(inner, facts[1:]))
+
+    return cut(cell, linear)
 
 
 def by_slack(search: Search, claim: Claim, reader: Reader) -> Reason | None:

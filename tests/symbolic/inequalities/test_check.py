@@ -42,6 +42,7 @@ TRUE = {
     "a far corner": (q**n <= q**m, [n + m >= 10**4, n <= m]),
     "a wide band": (q**n <= q ** (m + 40), [n <= m + 40]),
     "a fixed radius": (ball_volume(q, m, n, 10) < 4 * q ** (10 * (m + n - 10)), [n >= 10, m >= n]),
+    "a box": (n * m <= 11 * 12, [n <= 11, m <= 12]),
     "a pole": (1 / (n - 3) ** 2 <= 1, []),
     "a root": (sqrt(q**2 + 1) < q + 1 / (2 * q), []),
     "quotients": (n - rho * (sympy.floor((n - rho) / m) + 1) <= n - rho * sympy.floor(n / m), [rho < m]),
