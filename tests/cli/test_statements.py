@@ -54,6 +54,11 @@ def run(capsys):
         ("'closed_form(qbinomial(3,1,p)) > 3'", 0, "Proved for real p > 1"),
         ("'exp(log(x)) > 0'", 0, "Proved for real x, wherever the sides are defined"),
         ("'sqrt(x)^2 >= 0'", 0, "Proved for real x, wherever the sides are defined"),
+        ("'Piecewise((1/k, k > 0), (0, True)) > 0' --given 'k >= 0'", 1, "Refuted at k = 0"),
+        ("'Piecewise((log(k), k > 0), (-1, True)) >= 0'", 1, "Refuted"),
+        ("'Piecewise((1/k, k > 0), (0, True)) >= 0'", 0, "Proved for integer k:"),
+        ("'k^2 > 0' --given 'k = 0 or k/k = 2'", 1, "Refuted at k = 0"),
+        ("'Sum(1/j, (k, 1, j)) > 0' --given 'j >= 0'", 1, "Refuted at j = 0"),
         ("'x^2/x > 0'", 1, "Refuted at x = -"),
         ("'Limit(x - floor(x), x, oo) == 0'", 0, "Proved for the limit as x → ∞ through the integers"),
         # SymPy alone would take each of these for true.

@@ -71,6 +71,10 @@ class Reading:
         implied = (c for c in self.setting(exprs).conditions if not c.free_symbols & (self._grown - free))
         return list(dict.fromkeys([*self.conditions, *implied]))
 
+    def needs(self) -> list[tuple[Basic, tuple[Basic, ...]]]:
+        """Return those of the reader's needs that concern no symbol that has gone to infinity."""
+        return [(need, around) for need, around in self.reader.needs if not need.free_symbols & self._grown]
+
     def _note(self, argument: Expr) -> Expr:
         if not argument.free_symbols & set(self.reader.indices.values()):
             self._arguments.append(argument)

@@ -114,7 +114,7 @@ def prove(statement: str, given: str = "") -> Theorem:
     written = Chain.of(*reading.written.relations(statement))
     sides = [side for link in links for side in link.args]
     conditions = reading.shared_conditions(sides)
-    needs = [need for need, ranges in reading.reader.needs if not ranges]
+    needs = [need for need, ranges in reading.needs() if not ranges]
     theorem = Theorem("proved", written, [], reading.limits, [], [])
     for link in links:
         verdict = finding(link) or _judged(link, conditions, needs)
@@ -127,7 +127,7 @@ def prove(statement: str, given: str = "") -> Theorem:
     found = [c for verdict in theorem.verdicts for c in getattr(verdict, "conditions", ())]
     scope = reading.scope(written.sides, sides, found)
     if scope and theorem.status == "proved":
-        is_total = all(_is_met(need, [*conditions, *ranges]) for need, ranges in reading.reader.needs)
+        is_total = all(_is_met(need, [*conditions, *ranges]) for need, ranges in reading.needs())
         scope += [", wherever the sides are defined"] * (not is_total)
     if reading.ratios:
         scope += [", as " if scope else "the limit as ", *listed(reading.ratios)]

@@ -48,8 +48,8 @@ class Reader:
         self.symbols: dict[str, Symbol] = {}
         #: The indices of the sums and products around what is being read.
         self.indices: dict[str, Symbol] = {}
-        #: What the text needs to have a value, with the ranges of the indices around it. SymPy may cancel
-        #: a divisor or a logarithm, and so lose these.
+        #: What the text needs to have a value, each with the ranges and the cases around it. SymPy may
+        #: cancel a divisor or a logarithm, and so lose these.
         self.needs: dict[tuple[Basic, tuple[Basic, ...]], None] = {}
         self._ranges: tuple[Basic, ...] = ()
         self._text = ""
@@ -82,7 +82,9 @@ class Reader:
                 for symbol in relation.free_symbols - set(self._chosen.values()):
                     if reaches_below(relation, symbol):
                         self._chosen[symbol.name] = without_sign(symbol)
-        return self.conditions(text)
+        conditions = self.conditions(text)
+        self.needs.clear()
+        return conditions
 
     def _trees(self, text: str) -> list[Node]:
         trees = parse_trees(text)
@@ -252,6 +254,8 @@ class Reader:
     @contextmanager
     def _scope(self) -> Iterator[None]:
         outer = dict(self.indices), self._ranges
+        # Even with no range to add, what is needed in here is not needed everywhere.
+        self._ranges += (sympy.true,)
         try:
             yield
         finally:
@@ -294,7 +298,12 @@ class Reader:
 
     def _cases(self, node: Node) -> Expr:
         pairs = [self._listed(part, 2, "a case such as (1, k < n)") for part in node.parts]
-        cases = [(self._expression(value), self._condition(where)) for value, where in pairs]
+        cases = []
+        for value, where in pairs:
+            with self._scope():
+                condition = self._condition(where)
+                self._ranges += (condition,)
+                cases.append((self._expression(value), condition))
         if all(where != sympy.true for _, where in cases):
             self.needs[sympy.Or(*(where for _, where in cases)), self._ranges] = None
         return sympy.Piecewise(*cases, evaluate=False)
