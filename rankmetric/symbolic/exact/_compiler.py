@@ -274,6 +274,7 @@ _OPERATIONS: Sequence[tuple[type, Callable[..., Any]]] = (
     (sympy.Abs, abs),
     (sympy.Not, operator.not_),
     (sympy.Mod, lambda value, modulus: fmpz(_index(value) % _index(modulus))),
+    (sympy.KroneckerDelta, lambda first, second, *_: fmpz(int(_index(first) == _index(second)))),
     (sympy.factorial, _factorial),
     (sympy.binomial, lambda top, bottom: to_flint(sympy.binomial(to_sympy(top), _index(bottom)))),
 )

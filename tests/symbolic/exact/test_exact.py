@@ -90,3 +90,8 @@ def test_rounding_stays_where_sympy_mistakes_a_fraction_for_an_integer(fraction)
     exact = fraction.subs({m: 5, n: 1})
     assert _rounding.floor(fraction).subs({m: 5, n: 1}) == math.floor(exact)
     assert _rounding.ceiling(fraction).subs({m: 5, n: 1}) == math.floor(exact) + 1
+
+
+def test_a_kronecker_delta_has_its_value():
+    delta = sympy.KroneckerDelta(m, n + 1)
+    assert [evaluate(delta, m=3, n=length) for length in (1, 2, 3)] == [0, 1, 0]
