@@ -161,7 +161,12 @@ def agrees(expr, symbol, answer, at):
         early, late = values[:2], values[2:]
         limit = branch(answer, at)
         if limit is None:
-            return bool(abs(late[0] - late[1]) > abs(early[0] - early[1]) * fmpq(3, 4))
+            # The period may be 4, as for a negative base to the power floor(n/2).
+            before, after = (
+                max(abs(value - value_of(expr, at | {symbol: size + 2})) for value in pair)
+                for pair, size in ((early, sizes[0]), (late, sizes[2]))
+            )
+            return bool(after > before * fmpq(3, 4))
         if limit.is_infinite:
             side = 1 if limit > 0 else -1
             return all(
