@@ -40,7 +40,8 @@ def _is_zero_from(term: Expr, index: Expr, start: Expr, direction: int) -> bool:
     step = sympy.Dummy(integer=True, nonnegative=True)
     try:
         return substitute(term, {index: start + direction * step}) is S.Zero
-    except ValueError:
+    except (ValueError, RecursionError):
+        # SymPy's Piecewise can recurse without end on a condition that holds the index on both sides.
         return False
 
 

@@ -1,6 +1,6 @@
 """Seeded false variants of true identities, each with a point at which the oracle shows it false.
 
-Run as ``python -m tests.symbolic.known_results.false_variants [COUNT]`` to try 1,000, or COUNT, of them.
+Run as ``python -m tests.symbolic.known_results.false_variants [COUNT [SEED]]`` to try 1,000, or COUNT.
 """
 
 import itertools
@@ -169,9 +169,8 @@ def outcome(left, right, given):
 
 if __name__ == "__main__":
     tally = Counter()
-    for number, (kind, *statement) in enumerate(
-        itertools.islice(variants(1), int((sys.argv[1:] or [1000])[0])), 1
-    ):
+    count, seed = map(int, [*sys.argv[1:], *(1000, 1)[len(sys.argv) - 1 :]])
+    for number, (kind, *statement) in enumerate(itertools.islice(variants(seed), count), 1):
         said = outcome(*statement)
         tally[said] += 1
         if said == "PROVED":
