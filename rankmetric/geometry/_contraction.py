@@ -77,7 +77,7 @@ def contracted(term: Expr, k: Expr, low: Expr, high: Expr, scheme: Scheme, holds
     if not triples or not any(_covers(triple, low, high, scheme, holds) for triple in triples):
         return (
             _partial(triples[0], low, high, scheme, holds)
-            if len(found) == len(triples) == 1 - power
+            if len(found) == len(triples) == 1 and power == 0
             else None
         )
     power, scale = power + sum(x.power for x in triples), Mul(*(x.scale for x in triples))

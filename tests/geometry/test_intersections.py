@@ -193,6 +193,7 @@ def test_sums_over_the_scheme_and_neighbours_keep_their_value(expr):
         Sum(p(s, t, k) * K(d, k), (k, 0, n)),
         Sum(p(s, t, k) * qkrawtchouk(q, m + 1, n, k, d), (k, 0, n)),
         Sum(p(k, k, d), (k, 0, n)),
+        Sum(p(s + 1, k, d) * p(s + 1, k, t) / N(k), (k, 0, s)),
     ],
     ids=str,
 )
