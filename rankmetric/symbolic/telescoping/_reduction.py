@@ -150,7 +150,9 @@ class Reducer:
                 if steps is None and (mirror := symmetrised(piece)):
                     steps = [mirror]
                 if steps is None:
-                    return None if depth else self._by_parity(piece, claim)
+                    if not depth:
+                        self._by_parity(piece, claim)
+                    return None
                 for step in steps:
                     claim = step.remainder(claim) if isinstance(step, Lemma) else step.premises(claim)[0]
         except (Unsupported, Rejected, ZeroDivisionError):
