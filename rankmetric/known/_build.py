@@ -70,6 +70,7 @@ _TRANSPOSABLE = ("mrd_embedding", "direct_sum", "field_blocks", "twisted_mrd", "
 #: How each rule makes a code from those of its premises.
 _OPERATIONS: dict[str, Callable[..., codes.Code]] = {
     "linear_code": lambda code: code,
+    "linear_transpose": lambda code: code.transpose(),
     "radius": lambda code: code,
     "transposition": lambda code: code.transpose(),
     "column_sum": lambda left, right: codes.direct_sum(left, right),

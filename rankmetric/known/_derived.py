@@ -2,12 +2,13 @@
 
 In the core, the grid applies every rule until nothing changes. That would take seconds for a larger cell, and
 only a few kinds of step gain anything there. They are looked for directly: padding a smaller code, carrying a
-small lower bound up from the core, and sums of linear codes.
+small lower bound up from the core, and linear codes with their sums.
 """
 
 from collections.abc import Iterator
 from functools import lru_cache
 
+from rankmetric.bounds.base import Side
 from rankmetric.known._direct import cheap_reasons, trivial_reasons
 from rankmetric.known._grid import (
     CORE_SIDE,
@@ -26,6 +27,7 @@ from rankmetric.known._rules import least_dimension, pivot_reach
 MAX_CORE_FIELD = 256
 #: The most rows and columns that are added to a smaller code.
 MAX_PADDING = 4
+_LOWER: tuple[Side, ...] = ("lower",)
 
 
 def best_reasons(cell: Cell) -> list[Reason]:
@@ -42,7 +44,8 @@ def best_reasons(cell: Cell) -> list[Reason]:
     if cell.linear:
         lowers, uppers = [_by_cardinality(cell)], list(_by_linear_sums(cell))
     else:
-        lowers, uppers = list(_carried_up(cell, lower.value)), list(_padded(cell, upper.value, MAX_PADDING))
+        lowers = list(_carried_up(cell, lower.value))
+        uppers = [*_by_linear_codes(cell, upper.value), *_padded(cell, upper.value, MAX_PADDING)]
     for own, found in ((lower, lowers), (upper, uppers)):
         if found and (best := tightest(found, own.side)).beats(own):
             reasons.append(best)
@@ -59,7 +62,7 @@ def _by_cardinality(cell: Cell) -> Reason:
     if _in_core(upright):
         size = grid_over(cell.q).best(upright, "lower")
     else:
-        size = tightest(checked_reasons(upright, ("lower",)), "lower")
+        size = tightest(checked_reasons(upright, _LOWER), "lower")
         size = tightest([size, *_carried_up(upright, size.value)], "lower")
     size = oriented(size, general)
     return rule_reason(cell, "lower", least_dimension(cell, size.value), "cardinality", (size,))
@@ -85,6 +88,15 @@ def _by_linear_sums(cell: Cell) -> Iterator[Reason]:
         yield rule_reason(cell, "upper", dimension, "gabidulin_sum", (part,)) if copies else part
 
 
+def _by_linear_codes(cell: Cell, to_beat: int) -> Iterator[Reason]:
+    """Yield the sizes of the best linear codes, with the rows or else the columns as field elements."""
+    q, m, n, rho = cell.parameters
+    if to_beat > q ** ((m - rho) * (n - rho)):
+        for name, rows, length in (("linear_code", m, n), ("linear_transpose", n, m)):
+            for part in _by_linear_sums(Cell(q, rows, length, rho, True)):
+                yield rule_reason(cell, "upper", q ** (rows * part.value), name, (part,))
+
+
 def _padded(cell: Cell, to_beat: int, steps: int) -> Iterator[Reason]:
     """Yield bounds from a code with one row or column less, which is left free or zero."""
     q, m, n, rho = cell.parameters
@@ -102,6 +114,7 @@ def _padded(cell: Cell, to_beat: int, steps: int) -> Iterator[Reason]:
             part = grid_over(q).best(upright, "upper")
         else:
             part = tightest(_upper_seeds(upright), "upper")
+            part = tightest([part, *_by_linear_codes(upright, part.value)], "upper")
             if steps > 1:
                 part = tightest([part, *_padded(upright, min(needed, part.value), steps - 1)], "upper")
         yield rule_reason(cell, "upper", part.value * added.value, name, (oriented(part, smaller), added))
@@ -122,7 +135,7 @@ def _carried_up(cell: Cell, to_beat: int) -> Iterator[Reason]:
             if _in_core(start):
                 starts.append(grid_over(q).best(start, "lower"))
             elif start != cell:
-                starts.append(tightest(checked_reasons(start, ("lower",)), "lower"))
+                starts.append(tightest(checked_reasons(start, _LOWER), "lower"))
             for reason in starts:
                 if reason.cell != target:
                     reason = rule_reason(

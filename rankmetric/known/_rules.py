@@ -24,6 +24,7 @@ Rule = Callable[[Cell, Known], Iterator[Step]]
 
 DETAILS = {
     "linear_code": "a linear code is a code",
+    "linear_transpose": "the transpose of a linear code is a code",
     "cardinality": "a linear code of dimension k has q^(mk) words",
     "column_sum": "Lemma 7: a direct sum, side by side",
     "row_sum": "Lemma 7 transposed: a direct sum, one above the other",
@@ -54,9 +55,10 @@ def _copied(name: str, source: Cell, side: Side, known: Known) -> Iterator[Step]
 
 
 def _upper_from_linear(cell: Cell, known: Known) -> Iterator[Step]:
-    linear = cell._replace(linear=True)
-    if not cell.linear and (dimension := known(linear, "upper")) is not None:
-        yield Step(cell.q ** (cell.m * dimension), "linear_code", ((linear, "upper"),))
+    for name, m, n in (("linear_code", cell.m, cell.n), ("linear_transpose", cell.n, cell.m)):
+        linear = Cell(cell.q, m, n, cell.rho, linear=True)
+        if not cell.linear and (dimension := known(linear, "upper")) is not None:
+            yield Step(cell.q ** (m * dimension), name, ((linear, "upper"),))
 
 
 def _upper_from_sums(cell: Cell, known: Known) -> Iterator[Step]:

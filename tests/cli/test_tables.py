@@ -131,7 +131,7 @@ def test_every_command_has_help_with_examples(run, command):
         ("bounds 1 3 3 1", "prime power"),
         ("bounds 2 -3 3 1", "m must be at least 1"),
         ("bounds 2 3 2.5 1", "argument N: invalid int value: '2.5'"),
-        ("bounds 2 1000 1000 1", "size limit"),
+        ("bounds 2 2000 2000 1", "size limit"),
         ("bounds 2 3 3", "required: RHO"),
         ("table --max-m 99", "cells and would take"),
         ("table --max-m 1", "at least 2"),

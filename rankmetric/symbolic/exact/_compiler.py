@@ -256,11 +256,11 @@ def _special(function: type[SpecialFunction]) -> Callable[..., Any]:
     return call
 
 
-def _check(function: type[SpecialFunction], *args: Any) -> None:
+def _check(function: Any, *args: Any) -> None:
     function._check(*map(to_sympy, args))
 
 
-_check_short = lru_cache(maxsize=1024)(_check)
+_check_short: Callable[..., None] = lru_cache(maxsize=1024)(_check)
 
 
 _OPERATIONS: Sequence[tuple[type, Callable[..., Any]]] = (
