@@ -16,7 +16,7 @@ from rankmetric.symbolic.functions import SpecialFunction
 #: A formula with more operations than this is not short.
 MAX_OPERATIONS = 16
 #: The work allowed for one comparison. A bound that is not proved weaker within it stays.
-_STEPS = 2_000_000
+_STEPS = 6_000_000
 _PLAIN = (qbinomial, ball_volume, invertible_fraction)
 #: The existence bounds all lose a logarithmic factor, and this one stands for them.
 _EXISTENCE = "jsl_logarithmic"

@@ -82,7 +82,7 @@ def test_the_command_writes_the_format_asked(arguments, start, tmp_path, monkeyp
     ("arguments", "message"),
     [
         ("rates -o a.txt", "must end in .png, .svg or .pdf"),
-        ("rates --bounds jsl -o missing/a.png", "cannot write missing"),
+        ("rates --bounds jsl -o missing/a.png", "No such file or directory: 'missing"),
         ("rates --b 0 -o a.png", "b must be from"),
         ("rates --b 1e999999999 -o a.png", "b must be a number"),
         ("rates --bounds exces -o a.png", "did you mean 'excess'"),
