@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import Any, NamedTuple
 
 import sympy
@@ -28,6 +29,8 @@ _FAR_ORDERS = (32, 256, 2**16)
 _MAX_CONSTANTS = 6
 #: A point is passed over if its sums and products would have more terms than this.
 _MAX_TERMS = 20_000
+#: A limit such as n + 500 makes every point dear. One search then tries as many as this much work allows.
+_LONG_LOOP_WORK = 20_000_000
 
 #: Says whether the values of the two sides, exact or enclosed, certainly break the statement.
 Violates = Callable[[Any, Any], bool]
@@ -105,6 +108,18 @@ def _depth(expr: Any) -> int:
     return own + max(map(_depth, expr.args), default=0)
 
 
+def _cost(size: int, depth: int) -> int:
+    """Estimate the steps for one point. The numbers have about size^2 bits."""
+    return 200 + min(size**depth, _MAX_TERMS * size) * (1 + min(size, 1000) ** 2 // 2000) // 2
+
+
+def _most_points(setting: Setting, depth: int) -> int | None:
+    """Return how many points may be tried, if a number in a limit makes the loops long at all of them."""
+    loops = sympy.Tuple(*setting.expressions).atoms(sympy.Sum, sympy.Product)
+    longest = max((abs(int(x)) for loop in loops for x in loop.limits[-1].atoms(sympy.Integer)), default=0)
+    return max(2, _LONG_LOOP_WORK // _cost(longest, depth)) if longest > 2 * _SMALL else None
+
+
 def _differ(left: Any, right: Any) -> bool:
     return bool(left - right > 0 or left - right < 0)
 
@@ -146,8 +161,7 @@ def first_counterexample(
         size = 1 + max((abs(int(y)) for x, y in free.items() if x not in setting.continuous), default=0)
         if size > 2 * _SMALL and size ** max(depth - 1, 0) > _MAX_TERMS:
             return None
-        # The numbers have about size^2 bits.
-        spend(200 + min(size**depth, _MAX_TERMS * size) * (1 + min(size, 1000) ** 2 // 2000) // 2)
+        spend(_cost(size, depth))
         try:
             point = free | {symbol: substitute(value, free) for symbol, value in equations.items()}
             if not all(y.is_Rational and check_assumptions(y, x) for x, y in point.items()):
@@ -164,7 +178,7 @@ def first_counterexample(
             return None
         return Counterexample({setting.outward(x): point[x] for x in symbols}, (_shown(left), _shown(right)))
 
-    for given in points:
+    for given in islice(points, _most_points(setting, depth)):
         point = {symbol: given.get(symbol, sympy.S(2)) for symbol in free}
         if found := attempt(point):
             # Running out of work while it is made smaller does not lose it.
