@@ -24,7 +24,9 @@ def shipped():
 def cells():
     notebook = shipped()
     notebook.cells += [nbformat.v4.new_code_cell(code, id=name) for name, code in MORE.items()]
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": ROOT}}).execute()
+    NotebookClient(
+        notebook, timeout=300, coalesce_streams=True, resources={"metadata": {"path": ROOT}}
+    ).execute()
     return {cell.id: cell.get("outputs", []) for cell in notebook.cells}
 
 

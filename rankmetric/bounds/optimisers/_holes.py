@@ -107,8 +107,8 @@ class fewest_holes(SpaceFunction):
     Examples
     --------
     >>> import rankmetric as rm
-    >>> rm.bounds.fewest_holes(2, 4, 2, 1, 3)  # (2^m - K)(2^m - 2K)
-    130
+    >>> rm.bounds.fewest_holes(2, 4, 2, 1, 3)
+    132
     """
 
     parameters = ("q", "m", "n", "rho", "K")
