@@ -8,6 +8,7 @@ from collections.abc import Callable
 from flint import fmpz
 
 from rankmetric._integers import floor_log
+from rankmetric.bounds import catalog
 from rankmetric.geometry.shared import ball_volume, intersection
 
 
@@ -34,6 +35,13 @@ def _overlap(q: int, m: int, n: int, rho: int) -> fmpz | None:
         if (level := allowed) > n:
             break
     return None
+
+
+def _excess_quadratic(*cell: int) -> fmpz:
+    """Cor. 5 is quick but for its last condition, which needs Cor. 2."""
+    bound = catalog["excess_quadratic"]
+    values = bound._values(cell)
+    return bound._program(values) if all(holds(values) for _, holds in bound._tests[:-1]) else fmpz(0)
 
 
 def _times_logarithm(value: fmpz, argument: fmpz) -> fmpz:
@@ -65,6 +73,7 @@ def _jsl(q: int, m: int, n: int, rho: int) -> fmpz:
 AT_BEST: dict[str, Callable[[int, int, int, int], fmpz | None]] = {
     "overlap": _overlap,
     "overlap_pairwise": _pairwise,
+    "excess_quadratic": _excess_quadratic,
     "jsl": _jsl,
     "jsl_logarithmic": _jsl_logarithmic,
     "random_coding": _random_coding,

@@ -23,7 +23,7 @@ def proper_cells(sides):
 def test_a_dear_bound_is_never_better_than_its_quick_limit(q):
     for (m, n, rho), (name, at_best) in product(proper_cells([2, 3, 4, 5, 6, 7, 9, 12]), AT_BEST.items()):
         bound, limit = rm.bounds.catalog[name], at_best(q, m, n, rho)
-        if limit is not None:
+        if limit is not None and bound.applies(q, m, n, rho):
             value = bound(q, m, n, rho)
             assert value <= limit if bound.side == "lower" else value >= limit, (name, m, n, rho)
 
